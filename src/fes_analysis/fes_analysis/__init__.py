@@ -1,0 +1,1 @@
+"""Reading recordings, calibration, replay, validation and reports."""

@@ -1,0 +1,1 @@
+"""The fes command, the graph, the recorder and the console."""

@@ -1,0 +1,48 @@
+"""The `fes` command. Each subcommand is a module here with `add_arguments` and `run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from fes_core import __version__
+from fes_core.errors import InputError
+
+COMMANDS = {
+    "demo": "run the live graph on a simulated walker",
+    "run": "run the live graph on a rig",
+    "check": "test a rig's sensors and stimulator, without stimulating",
+    "calibrate": "write a profile from standing and about ten steps",
+    "fit": "find a person's threshold and tolerated intensity",
+    "arm": "allow the running graph to stimulate",
+    "disarm": "pause the running graph's stimulation",
+    "stop": "emergency stop",
+    "replay": "analyse recordings, and show what the stimulator would have done",
+    "play": "feed a recording through the live graph, to a simulated stimulator",
+    "simulate": "write a simulated recording",
+    "validate": "compare a recording's foot measures with optical markers",
+    "compare": "compare two walks",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one subcommand and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="fes", description="A drop-foot stimulator for ROS 2.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        # Only the chosen command is imported, so that `fes stop` does not wait for numba.
+        if words[:1] == [name]:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    try:
+        return int(args.run(args))
+    except InputError as error:
+        print(f"fes: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130

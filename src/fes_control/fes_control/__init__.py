@@ -1,0 +1,1 @@
+"""Triggers, patterns, learning controllers and orthosis assistance."""

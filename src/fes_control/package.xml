@@ -1,0 +1,14 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>fes_control</name>
+  <version>0.1.0</version>
+  <description>Triggers, patterns, learning controllers and orthosis assistance.</description>
+  <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>fes_core</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,28 @@
+"""The one error that users see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(Exception):
+    """Input that cannot be used. The command line prints it and exits with 2.
+
+    Args:
+        place: The file, port or option, with the line, column or key where there is one.
+        cause: What is wrong there.
+        remedy: What the user can do about it.
+    """
+
+    def __init__(self, place: object, cause: str, remedy: str) -> None:
+        super().__init__(str(place), cause, remedy)
+        self.place, self.cause, self.remedy = str(place), cause, remedy
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause.rstrip('.')}. {self.remedy}"
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """Return a remedy for an unknown name: the nearest known one, else all of them."""
+    names = list(known)
+    nearest = get_close_matches(name.lower(), names, n=1)
+    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(names)}."

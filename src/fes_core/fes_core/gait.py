@@ -1,0 +1,149 @@
+"""What gait detection knows about the walk."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from fes_core.foot import FootState, Terrain
+from fes_core.samples import Side
+
+
+class Phase(StrEnum):
+    """The six phases of one foot, in their order."""
+
+    FOOT_FLAT = "foot_flat"
+    PRE_SWING = "pre_swing"
+    INITIAL_SWING = "initial_swing"
+    MID_SWING = "mid_swing"
+    TERMINAL_SWING = "terminal_swing"
+    LOADING = "loading"
+
+
+SWING_PHASES = frozenset({Phase.INITIAL_SWING, Phase.MID_SWING, Phase.TERMINAL_SWING})
+
+
+class EventKind(StrEnum):
+    """The borders between stance and swing."""
+
+    HEEL_OFF = "heel_off"
+    TOE_OFF = "toe_off"
+    INITIAL_CONTACT = "initial_contact"
+    FOOT_FLAT = "foot_flat"
+
+
+class Direction(StrEnum):
+    """Where a swing takes the foot, seen from the foot."""
+
+    FORWARD = "forward"
+    BACKWARD = "backward"
+    SIDEWAYS = "sideways"
+    UNKNOWN = "unknown"
+
+
+class Activity(StrEnum):
+    """What the person is doing. Only pressure sensors can tell rest from standing for sure."""
+
+    REST = "rest"
+    STAND = "stand"
+    WALK = "walk"
+
+
+class BipedalState(StrEnum):
+    """The states of the bipedal model."""
+
+    NONE = "none"
+    STANDING = "q0"
+    FIRST_SWING = "q1"
+    FIRST_LANDED = "q2"
+    SECOND_SWING = "q3"
+    SECOND_LANDED = "q4"
+
+
+class GaitEvent(NamedTuple):
+    """An event's best estimated time, and the time at which it was announced."""
+
+    time_s: float
+    detected_s: float
+    side: Side
+    kind: EventKind
+
+
+class Stride(NamedTuple):
+    """The measures of one swing and the stance before it. None marks what was not measured.
+
+    Attributes:
+        duration_s: From this foot's previous contact; None on the first stride of a walk.
+        step_s: From the other foot's contact to this one.
+        clearance_m: The toe's lowest height in mid-swing.
+        heel_clearance_m: The heel's greatest height.
+        symmetry: This swing's duration over the other foot's last; 1 is symmetric.
+        fault: Why the path's measures are missing; empty where they are not.
+    """
+
+    side: Side
+    toe_off_s: float
+    contact_s: float
+    direction: Direction
+    terrain: Terrain | None = None
+    duration_s: float | None = None
+    step_s: float | None = None
+    pre_swing_s: float | None = None
+    loading_s: float | None = None
+    length_m: float | None = None
+    speed_m_s: float | None = None
+    rise_m: float | None = None
+    turn_rad: float | None = None
+    clearance_m: float | None = None
+    heel_clearance_m: float | None = None
+    contact_pitch_rad: float | None = None
+    contact_roll_rad: float | None = None
+    min_pitch_rad: float | None = None
+    max_pitch_rad: float | None = None
+    min_roll_rad: float | None = None
+    max_roll_rad: float | None = None
+    symmetry: float | None = None
+    fault: str = ""
+
+
+class LegState(NamedTuple):
+    """One leg's place in its cycle.
+
+    Attributes:
+        direction: Of the swing under way, else of the last one.
+        toe_off_s: Predicted in pre-swing; once it has happened, that of the latest swing.
+        contact_s: Predicted in pre-swing and swing; once it has happened, the latest contact.
+    """
+
+    foot: FootState
+    phase: Phase
+    phase_start_s: float
+    direction: Direction = Direction.UNKNOWN
+    toe_off_s: float | None = None
+    contact_s: float | None = None
+
+
+class GaitState(NamedTuple):
+    """Everything that a controller may act on.
+
+    Attributes:
+        affected: None while that foot's sensors are absent or silent, like `unaffected`.
+        steps: Steps landed in turn since the walk began; 0 outside a walk.
+        step_due: The affected foot's swing, coming or under way, is a step of a walk.
+        direction: That of the affected foot's swing, coming or under way.
+        terrain: That of the latest measured stride of this walk.
+        stride_s: The expected duration of a stride at the present pace.
+        events: Those announced since the previous state, like `strides`.
+    """
+
+    time_s: float
+    affected: LegState | None = None
+    unaffected: LegState | None = None
+    activity: Activity = Activity.REST
+    bipedal_state: BipedalState = BipedalState.NONE
+    steps: int = 0
+    step_due: bool = False
+    direction: Direction = Direction.UNKNOWN
+    terrain: Terrain = Terrain.LEVEL
+    stride_s: float = 1.2
+    gci_percent: float | None = None
+    events: tuple[GaitEvent, ...] = ()
+    strides: tuple[Stride, ...] = ()

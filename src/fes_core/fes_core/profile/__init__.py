@@ -1,0 +1,33 @@
+"""The profile: everything about one person. The hardware is in the rig."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from fes_core.profile.calibration import Calibration
+from fes_core.profile.control import ControlSettings
+from fes_core.profile.detection import Detection
+from fes_core.profile.limits import Limits
+from fes_core.samples import Side
+from fes_core.settings import Settings
+
+
+class Profile(Settings):
+    """One person's side, calibration, limits and stimulation."""
+
+    version: Literal[1] = Field(1, description="The version of this file's format.")
+    name: str = Field("", max_length=200, description="Shown on reports and the console.")
+    notes: str = Field("", max_length=5000, description="Free text, shown on reports.")
+    affected: Side = Field(description="The side with drop foot.")
+    limits: Limits | None = Field(
+        None, description="What the guard allows. A real stimulator does not run without them."
+    )
+    control: ControlSettings = Field(
+        default_factory=ControlSettings, description="When and how to stimulate."
+    )
+    detection: Detection = Field(
+        default_factory=Detection, description="The methods that recognise walking."
+    )
+    calibration: Calibration = Field(
+        default_factory=Calibration, description="Written by `fes calibrate`."
+    )

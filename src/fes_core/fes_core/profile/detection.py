@@ -1,0 +1,30 @@
+"""The choice of methods that recognise walking."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from fes_core.settings import Settings
+
+
+class Detection(Settings):
+    """Each default is the best method that the sensors allow."""
+
+    contact: Literal["auto", "imu", "pressure", "threshold"] = Field(
+        "auto",
+        description="How swings are found: `auto` uses every live sensor, `imu` and `pressure` "
+        "only those, and `threshold` is the bipedal model's published rule.",
+    )
+    direction: Literal["auto", "dtd"] = Field(
+        "auto",
+        description="`dtd` is dominant trend duration as published; `auto` adds the foot's "
+        "velocity and knows side steps.",
+    )
+    gci: Literal["auto", "van_der_pol"] = Field(
+        "auto", description="The gait cycle index: `van_der_pol` is the published observer."
+    )
+    assist_first_step: bool = Field(
+        False,
+        description="Also assist a first step taken with the affected foot. Stepping out with "
+        "that foot for a stretch, or swinging it, is then stimulated too.",
+    )

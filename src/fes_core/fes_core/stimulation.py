@@ -1,0 +1,30 @@
+"""What control asks of a stimulator, and what the stimulator gives."""
+
+from typing import NamedTuple
+
+MAX_CHANNELS = 8
+
+
+class ChannelCommand(NamedTuple):
+    """A train of biphasic pulses on one output. Channels count from 1; the width is one phase's."""
+
+    channel: int
+    current_ma: float
+    width_us: float
+    frequency_hz: float
+
+
+class Command(NamedTuple):
+    """The outputs wanted now, stamped by the sample that caused them. Other channels are off."""
+
+    time_s: float
+    channels: tuple[ChannelCommand, ...] = ()
+
+
+class Pulse(NamedTuple):
+    """One biphasic pulse that a stimulator delivered."""
+
+    time_s: float
+    channel: int
+    current_ma: float
+    width_us: float

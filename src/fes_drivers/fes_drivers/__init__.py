@@ -1,0 +1,1 @@
+"""Sensors in; stimulators and the orthosis out; the guard."""

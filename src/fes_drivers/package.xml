@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>fes_drivers</name>
+  <version>0.1.0</version>
+  <description>Sensors in; stimulators and the orthosis out; the guard.</description>
+  <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>fes_core</exec_depend>
+  <exec_depend>python3-serial</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

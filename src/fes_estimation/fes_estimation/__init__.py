@@ -1,0 +1,1 @@
+"""Filters, mounting, orientation, foot path and the gait cycle index."""

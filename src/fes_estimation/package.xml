@@ -1,0 +1,16 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>fes_estimation</name>
+  <version>0.1.0</version>
+  <description>Filters, mounting, orientation, foot path and the gait cycle index.</description>
+  <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>fes_core</exec_depend>
+  <exec_depend>python3-numba</exec_depend>
+  <exec_depend>python3-scipy</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

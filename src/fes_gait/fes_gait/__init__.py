@@ -1,0 +1,1 @@
+"""Contact, phases, the bipedal model, direction and activity."""

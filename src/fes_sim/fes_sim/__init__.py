@@ -1,0 +1,1 @@
+"""A simulated walker, muscle and devices."""

@@ -1,0 +1,15 @@
+<?xml version="1.0"?>
+<package format="3">
+  <name>fes_sim</name>
+  <version>0.1.0</version>
+  <description>A simulated walker, muscle and devices.</description>
+  <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
+  <license>Apache-2.0</license>
+
+  <exec_depend>fes_core</exec_depend>
+  <exec_depend>fes_drivers</exec_depend>
+
+  <export>
+    <build_type>ament_python</build_type>
+  </export>
+</package>

@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+def outside_data(variable, name):
+    """Find public data that is not ours to ship, or skip the test."""
+    path = Path(os.environ.get(variable, ROOT.parent / "shared" / name))
+    if not path.exists():
+        pytest.skip(f"needs {name}, which the project does not ship; set {variable} to its path")
+    return path
+
+
+@pytest.fixture(scope="session")
+def recordings():
+    return outside_data("FES_RECORDINGS", "recordings")
+
+
+@pytest.fixture(scope="session")
+def vendor_frames_file():
+    return outside_data("FES_DEVICE_FRAMES", "device-frames.json")
