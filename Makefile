@@ -1,0 +1,28 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# fes_msgs is compiled during the install, so a changed message needs a new one.
+INSTALL_INPUTS := pyproject.toml constraints.txt $(wildcard src/fes_msgs/*.* src/fes_msgs/*/*)
+
+.PHONY: demo test lint setup
+
+demo: setup
+	$(BIN)/fes demo
+
+test: lint
+	@scripts/install-chromium
+	$(BIN)/pytest --numprocesses 2
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+setup: .venv/installed
+
+.venv/installed: $(INSTALL_INPUTS)
+	@scripts/check-prerequisites $(PYTHON)
+	$(PYTHON) -m venv .venv
+	@echo "Installing ROS 2 and compiling the messages. This takes a few minutes, once."
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[test]'
+	touch $@
