@@ -1,0 +1,79 @@
+"""Opening a serial port, with errors that say what to do."""
+
+import errno
+import os
+import termios
+from contextlib import suppress
+
+import serial
+
+from fes_core.errors import InputError
+
+# Flow control can block a write for ever.
+WRITE_TIMEOUT_S = 0.02
+
+# What a read or a write raises once the device is gone. SerialException is an OSError.
+PORT_ERRORS = (OSError, termios.error)
+
+_IN_USE = ("is in use by another program", "Stop that program, such as a running `fes run`.")
+_NOT_SERIAL = ("is not a serial port", "Give a port such as /dev/ttyUSB0.")
+_EXPLANATIONS = {
+    errno.ENOENT: (
+        "does not exist",
+        "Plug the device in, or correct its port in the rig (see `ls /dev/serial/by-id`).",
+    ),
+    errno.EACCES: (
+        "may not be opened by this user",
+        "Join the port's group (`sudo usermod -aG dialout $USER`) and log in again.",
+    ),
+    errno.EAGAIN: _IN_USE,
+    errno.EBUSY: _IN_USE,
+    errno.EISDIR: _NOT_SERIAL,
+    errno.ENOTTY: _NOT_SERIAL,
+}
+
+
+def open_port(
+    path: str,
+    baud: int,
+    *,
+    parity: str = serial.PARITY_NONE,
+    stop_bits: int = 1,
+    rtscts: bool = False,
+    lines_on: bool = True,
+) -> serial.Serial:
+    """Open a port for this process alone, or raise an InputError.
+
+    Reads never wait, and writes give up after `WRITE_TIMEOUT_S`. `lines_on` is the state that RTS
+    and DTR take as the port opens.
+    """
+    port = serial.Serial(
+        baudrate=baud,
+        parity=parity,
+        stopbits=stop_bits,
+        rtscts=rtscts,
+        timeout=0,
+        write_timeout=WRITE_TIMEOUT_S,
+        exclusive=True,
+    )
+    port.port, port.rts, port.dtr = path, lines_on, lines_on
+    try:
+        port.open()
+    except (termios.error, ValueError) as error:
+        cause = f"refuses the line settings {baud} baud, 8{parity}{stop_bits}"
+        remedy = "Use a serial adapter that supports this baud rate and parity."
+        raise InputError(path, cause, remedy) from error
+    except OSError as error:
+        # pyserial drops the number of a termios error, but keeps the error as the context.
+        number = error.errno or (error.__context__ or error).args[0]
+        unknown = (f"cannot be opened ({error})", "Plug the device in again.")
+        raise InputError(path, *_EXPLANATIONS.get(number, unknown)) from error
+    # Where the adapter has this mode, it stops holding bytes back for 16 ms.
+    with suppress(ValueError):
+        port.set_low_latency_mode(True)
+    return port
+
+
+def is_pseudo_terminal(path: str) -> bool:
+    """Tell whether a program, and so no hardware, is at the other end of a port."""
+    return os.path.realpath(path).startswith("/dev/pts/")

@@ -1,0 +1,1 @@
+"""Emulators of the serial devices, each on a pseudo-terminal."""
