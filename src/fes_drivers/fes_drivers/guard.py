@@ -1,0 +1,151 @@
+"""The guard: the only route from a command to a stimulator. It trusts no command."""
+
+from dataclasses import dataclass
+from math import inf, sqrt
+
+from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits
+from fes_core.stimulation import MAX_CHANNELS, ChannelCommand, Command
+
+MAX_AGE_S = 0.1
+# How far the feet's clocks, and so the stamps of commands, may disagree.
+MAX_SKEW_S = 0.05
+# One sample at the slowest sensor rate. A longer wait between calls buys no steeper rise.
+MAX_RISE_STEP_S = 0.02
+
+DISARMED = "disarmed"
+STALE = "no fresh command"
+
+
+@dataclass(slots=True)
+class _Burst:
+    """One channel, from its first pulse until it has rested."""
+
+    start_s: float
+    end_s: float
+    charge_nc: float = 0.0
+    cut: bool = False
+
+
+class Guard:
+    """Bounds commands by a person's limits. It starts disarmed.
+
+    Attributes:
+        armed: Whether commands are let through.
+        fault: Why it latched; empty unless it has since the last `arm`.
+        reason: Why the last output was less than was asked for; empty if it was not.
+    """
+
+    def __init__(self, limits: Limits) -> None:
+        self.limits = limits
+        self.armed = False
+        self.fault = ""
+        self.reason = DISARMED
+        self._rise_nc_s = limits.max_current_ma * limits.max_width_us / limits.min_rise_s
+        self._max_rms_ma = MAX_DENSITY_MA_CM2 * limits.electrode_area_cm2
+        self._now_s = -inf
+        self._expiry_s = -inf
+        self._wanted: dict[int, ChannelCommand] = {}
+        self._refusal = ""
+        self._bursts: dict[int, _Burst] = {}
+
+    def arm(self) -> None:
+        """Clear a fault and let the next command through. A rest that is owed stays owed."""
+        self.armed, self.fault = True, ""
+
+    def disarm(self) -> None:
+        """Stop until the next `arm`."""
+        self.armed = False
+        self._wanted = {}
+
+    def latch(self, fault: str) -> None:
+        """Stop until the next `arm`, and keep the first cause."""
+        self.disarm()
+        self.fault = self.fault or fault
+
+    def submit(self, command: Command, now_s: float) -> None:
+        """Replace the standing command. A late one is ignored; an invalid one stops the output."""
+        age_s = now_s - command.time_s
+        if not self.armed or age_s > MAX_AGE_S:
+            return
+        self._expiry_s = (command.time_s if age_s > 0 else now_s) + MAX_AGE_S
+        self._wanted = {}
+        self._refusal = _refusal(command, age_s)
+        if command.channels and not self._refusal:
+            self._wanted = {train.channel: train for train in command.channels if all(train)}
+
+    def output(self, now_s: float) -> tuple[ChannelCommand, ...]:
+        """Return the pulse trains that may run at this instant."""
+        step_s = now_s - self._now_s
+        if not (step_s >= -MAX_SKEW_S and now_s < inf):
+            self.latch("the guard's clock failed")
+        elif step_s > 0:
+            self._now_s = now_s
+
+        if not self.armed:
+            self.reason = self.fault or DISARMED
+        elif self._now_s <= self._expiry_s:
+            self.reason = self._refusal
+        else:
+            self.reason, self._wanted = STALE, {}
+
+        if not (self._wanted or self._bursts):
+            return ()
+        self._end_bursts()
+        rise_nc = self._rise_nc_s * min(max(step_s, 0.0), MAX_RISE_STEP_S)
+        trains = [self._bound(train, rise_nc) for train in self._wanted.values()]
+        return tuple([train for train in trains if train.current_ma > 0])
+
+    def _end_bursts(self) -> None:
+        for channel, burst in list(self._bursts.items()):
+            if channel not in self._wanted:
+                burst.end_s = min(burst.end_s, self._now_s)
+                burst.cut = False
+            pause_s = self._now_s - burst.end_s
+            if pause_s >= 0:
+                burst.charge_nc = 0.0
+            if pause_s >= self.limits.min_rest_s and not burst.cut:
+                del self._bursts[channel]
+
+    def _bound(self, train: ChannelCommand, rise_nc: float) -> ChannelCommand:
+        channel, current_ma, width_us, frequency_hz = train
+        limits, now_s = self.limits, self._now_s
+        burst = self._bursts.get(channel)
+        if burst is None:
+            burst = self._bursts[channel] = _Burst(now_s, now_s)
+        if now_s - burst.start_s >= limits.max_burst_s:
+            burst.end_s, burst.cut = min(burst.end_s, now_s), True
+            self.reason = f"channel {channel}: cut at max_burst_s"
+            return train._replace(current_ma=0.0)
+
+        held_by = ""
+        if frequency_hz > limits.max_frequency_hz:
+            frequency_hz, held_by = limits.max_frequency_hz, "max_frequency_hz"
+        if width_us > limits.max_width_us:
+            width_us, held_by = limits.max_width_us, "max_width_us"
+        if current_ma > limits.max_current_ma:
+            current_ma, held_by = limits.max_current_ma, "max_current_ma"
+        rms_share = sqrt(2e-6 * width_us * frequency_hz)
+        if current_ma * rms_share > self._max_rms_ma:
+            current_ma, held_by = self._max_rms_ma / rms_share, "electrode_area_cm2"
+        if current_ma * width_us > burst.charge_nc + rise_nc:
+            current_ma, held_by = (burst.charge_nc + rise_nc) / width_us, "min_rise_s"
+
+        burst.charge_nc, burst.end_s = current_ma * width_us, self._expiry_s
+        if not held_by:
+            return train
+        self.reason = f"channel {channel}: held by {held_by}"
+        return ChannelCommand(channel, current_ma, width_us, frequency_hz)
+
+
+def _refusal(command: Command, age_s: float) -> str:
+    """Say what is wrong with a command. Every comparison is written so that NaN fails it."""
+    if not age_s >= -MAX_SKEW_S:
+        return "refused a command stamped in the future or not at all"
+    seen = []
+    for channel, current_ma, width_us, frequency_hz in command.channels:
+        if channel in seen or channel not in range(1, MAX_CHANNELS + 1):
+            return f"refused a command: channel {channel} is repeated or does not exist"
+        if not (0 <= current_ma < inf and 0 <= width_us < inf and 0 <= frequency_hz < inf):
+            return f"refused a command: channel {channel} has a negative or non-finite value"
+        seen.append(channel)
+    return ""
