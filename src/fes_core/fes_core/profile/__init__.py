@@ -1,8 +1,8 @@
 """The profile: everything about one person. The hardware is in the rig."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from fes_core.profile.calibration import Calibration
 from fes_core.profile.control import ControlSettings
@@ -31,3 +31,9 @@ class Profile(Settings):
     calibration: Calibration = Field(
         default_factory=Calibration, description="Written by `fes calibrate`."
     )
+
+    @model_validator(mode="after")
+    def _prescribe_within_limits(self) -> Self:
+        if self.limits:
+            self.control.check(self.limits)
+        return self

@@ -1,11 +1,82 @@
 """When and how to stimulate."""
 
+from math import sqrt
+
 from pydantic import Field
 
+from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits
 from fes_core.settings import Settings
+from fes_core.stimulation import MAX_CHANNELS
+
+
+class Prescription(Settings):
+    """One channel at full strength. A lower strength narrows the pulses."""
+
+    channel: int = Field(1, ge=1, le=MAX_CHANNELS, description="The stimulator's output.")
+    current_ma: float = Field(30, ge=0, le=100, description="The current of every pulse.")
+    width_us: float = Field(300, gt=0, le=500, description="One phase's width at full strength.")
+    frequency_hz: float = Field(40, ge=10, le=60, description="Pulses a second.")
+
+
+class Ramps(Settings):
+    """A burst's edges. The last two shorten in a fast walk, so that the muscle still rests."""
+
+    rise_s: float = Field(0.1, ge=0.02, le=2, description="From nothing to full strength.")
+    extension_s: float = Field(
+        0.08, ge=0, le=0.5, description="Held after a forward landing, against foot slap."
+    )
+    fall_s: float = Field(0.15, ge=0.02, le=1, description="From full strength to nothing.")
+
+
+class TerrainStrength(Settings):
+    """The share of the dorsiflexion strength given on each terrain. Stairs and slopes count."""
+
+    level: float = Field(1, ge=0, le=1, description="On level ground.")
+    up: float = Field(1, ge=0, le=1, description="While climbing.")
+    down: float = Field(1, ge=0, le=1, description="While descending.")
+
+
+class Exercise(Settings):
+    """Timed contractions of the dorsiflexors, for a seated person."""
+
+    on_s: float = Field(2, ge=0.5, le=10, description="One contraction, with its rise.")
+    off_s: float = Field(4, ge=1, le=60, description="From its end to the next.")
+    ramp_s: float = Field(0.5, ge=0.1, le=1, description="Its rise, and its fall.")
+    duration_s: float = Field(600, ge=1, le=3600, description="Where the countdown starts.")
 
 
 class ControlSettings(Settings):
     """The controller and its channels."""
 
-    controller: str = Field("bipedal", description="The controller that times the stimulation.")
+    controller: str = Field("bipedal", description="The controller that times the dorsiflexion.")
+    intensity: float = Field(
+        1, ge=0, le=1, description="The share of every prescription that is given at the start."
+    )
+    dorsiflexion: Prescription = Field(
+        default_factory=Prescription, description="The channel that lifts the foot."
+    )
+    ramps: Ramps = Field(default_factory=Ramps, description="The edges of a burst in walking.")
+    terrain: TerrainStrength = Field(
+        default_factory=TerrainStrength, description="The strength on stairs and slopes."
+    )
+    exercise: Exercise = Field(default_factory=Exercise, description="Exercise mode.")
+
+    def prescriptions(self) -> dict[str, Prescription]:
+        """Return every channel in use, under its key."""
+        return {"dorsiflexion": self.dorsiflexion}
+
+    def check(self, limits: Limits) -> None:
+        """Raise ValueError for a prescription that the guard would have to cut."""
+        for key, pulses in self.prescriptions().items():
+            for name in ("current_ma", "width_us", "frequency_hz"):
+                value, limit = getattr(pulses, name), getattr(limits, f"max_{name}")
+                if value > limit:
+                    raise ValueError(
+                        f"control.{key}.{name} is {value:g}, above limits.max_{name} ({limit:g})"
+                    )
+            rms_ma = pulses.current_ma * sqrt(2e-6 * pulses.width_us * pulses.frequency_hz)
+            if (density := rms_ma / limits.electrode_area_cm2) > MAX_DENSITY_MA_CM2:
+                raise ValueError(
+                    f"control.{key} puts {density:.2f} mA/cm² on limits.electrode_area_cm2, "
+                    f"above the ceiling of {MAX_DENSITY_MA_CM2:g}"
+                )

@@ -1,0 +1,161 @@
+"""From the state of the walk to the pulses wanted."""
+
+from collections.abc import Iterable
+
+from fes_control.channel import Channel
+from fes_control.controllers import Controller, create_controller
+from fes_control.routine import Routine
+from fes_core.control import ControlStatus, Mode, StrideOutcome
+from fes_core.errors import InputError
+from fes_core.foot import Terrain
+from fes_core.gait import SWING_PHASES, Activity, Direction, GaitState
+from fes_core.profile import Profile
+from fes_core.profile.limits import simulated_limits
+from fes_core.stimulation import ChannelCommand, Command
+
+# The ramps are set for this pace, and shorten in proportion at a faster one.
+USUAL_STRIDE_S = 1.2
+# The feet's clocks differ by less. A longer step back is a new clock.
+CLOCK_JUMP_S = 0.5
+
+
+class Control:
+    """Turns a controller's timing into ramped commands, within the profile's limits.
+
+    Attributes:
+        delivering: Whether commands reach the person. While they do not, as with a disarmed
+            stimulator, no dose is counted and nothing is learned.
+    """
+
+    def __init__(self, profile: Profile, controller: Controller | None = None) -> None:
+        settings = self._settings = profile.control
+        limits = profile.limits or simulated_limits()
+        self._affected = profile.affected
+        self._controller = controller or create_controller(profile)
+        self._channels = [Channel(each, limits) for each in settings.prescriptions().values()]
+        self._lift = self._channels[0]
+        self._ramps = settings.ramps.rise_s, settings.ramps.extension_s, settings.ramps.fall_s
+        self._terrain = {terrain: getattr(settings.terrain, terrain) for terrain in Terrain}
+        self.delivering = True
+        self._intensity = settings.intensity
+        self._mode = self._lasting_mode = Mode.WALK
+        self._routine: Routine | None = None
+        self._time_s: float | None = None
+        self._walking = False
+        self._lifted = self._landed = False
+        self._charge_uc = 0.0
+        self._outcome: StrideOutcome | None = None
+
+    @property
+    def status(self) -> ControlStatus:
+        """The settings in force, and the latest stride."""
+        remaining_s = self._routine.remaining_s if self._routine else 0.0
+        return ControlStatus(
+            self._mode, self._intensity, self._lift.strength, remaining_s, self._outcome
+        )
+
+    def set_intensity(self, intensity: float) -> None:
+        """Give this share of every prescription, from 0 to 1."""
+        self._intensity = _share("intensity", intensity)
+
+    def set_mode(self, mode: Mode, strength: float = 0.0, channel: int | None = None) -> None:
+        """Change the mode. When an exercise or a test ends, the mode before it returns.
+
+        Args:
+            mode: `exercise` and `test` are refused, and ended, by walking.
+            strength: A test burst's share of the prescription, whatever the intensity.
+            channel: Where a test burst goes; by default to the dorsiflexion channel.
+        """
+        if mode in (Mode.WALK, Mode.OFF):
+            self._lasting_mode, self._routine = mode, None
+        elif self._walking:
+            raise InputError("mode", f"'{mode}' cannot start during a walk", "Sit down first.")
+        elif mode is Mode.EXERCISE:
+            lifting = frozenset({self._lift.number})
+            self._routine = Routine.exercise(self._settings.exercise, lifting)
+        else:
+            self._routine = self._test(strength, channel or self._lift.number)
+        self._mode = mode
+
+    def update(self, gait: GaitState) -> Command:
+        """Return the pulses wanted now. Times may repeat, or step back a little."""
+        step_s = self._advance(gait.time_s)
+        self._walking = gait.activity is Activity.WALK
+        # The controller follows the walk in every mode, so that it is ready when its turn comes.
+        wanted = self._controller.update(gait)
+        wanted = min(wanted, 1.0) if wanted > 0 else 0.0  # NaN is not above 0.
+        if self._routine:
+            self._follow(self._routine, step_s)
+        else:
+            self._assist(gait, step_s, wanted if self._mode is Mode.WALK else 0.0)
+        channels = tuple([channel.command() for channel in self._channels if channel.strength])
+        if self.delivering and not self._routine:
+            for _, current_ma, width_us, frequency_hz in channels:
+                self._charge_uc += current_ma * width_us / 1000 * frequency_hz * step_s
+        for stride in gait.strides:
+            if stride.side is self._affected:
+                self._outcome = StrideOutcome(stride.contact_s, self._charge_uc)
+                self._charge_uc = 0.0
+        return Command(gait.time_s, channels)
+
+    def strength(self, channels: Iterable[ChannelCommand]) -> float:
+        """Return the dorsiflexion channel's charge a pulse, as a share of its prescription."""
+        for channel, current_ma, width_us, _ in channels:
+            if channel == self._lift.number and current_ma:
+                return current_ma * width_us / 1000 / self._lift.full_charge_uc
+        return 0.0
+
+    def _advance(self, time_s: float) -> float:
+        if self._time_s is None or time_s < self._time_s - CLOCK_JUMP_S:
+            self._time_s = time_s
+        if time_s > self._time_s:
+            step_s, self._time_s = time_s - self._time_s, time_s
+            return step_s
+        return 0.0
+
+    def _test(self, strength: float, channel: int) -> Routine:
+        if self._routine:
+            raise InputError("mode", f"the {self._mode} is still running", "Wait for its end.")
+        if all(channel != each.number for each in self._channels):
+            raise InputError("channel", f"{channel} is not in the profile", "Prescribe it first.")
+        return Routine.test(channel, _share("strength", strength))
+
+    def _follow(self, routine: Routine, step_s: float) -> None:
+        wanted = routine.update(step_s) * (1.0 if self._mode is Mode.TEST else self._intensity)
+        for channel in self._channels:
+            strength = wanted if channel.number in routine.channels else 0.0
+            channel.update(step_s, strength, routine.ramp_s, routine.ramp_s)
+        if self._walking or not routine.remaining_s:
+            self.set_mode(self._lasting_mode)
+
+    def _assist(self, gait: GaitState, step_s: float, wanted: float) -> None:
+        lift, leg = self._lift, gait.affected
+        if not wanted and not lift.strength:
+            self._lifted = self._landed = False
+            lift.update(step_s, 0.0, 0.0, 0.0)
+            return
+        rise_s, extension_s, fall_s = self._ramps
+        pace = min(1.0, gait.stride_s / USUAL_STRIDE_S)
+        strength = wanted * self._intensity * self._terrain[gait.terrain]
+        if leg is None:
+            pass
+        elif leg.phase in SWING_PHASES:
+            self._lifted, self._landed = True, False
+        elif wanted and self._landed:
+            # The next burst is due before the last has faded, and the muscle is owed its rest.
+            self._lifted = self._landed = False
+            lift.cut()
+        elif not wanted and self._lifted:
+            self._landed = True
+            since_s = gait.time_s - (leg.contact_s or 0.0)
+            if leg.direction is Direction.FORWARD and 0 <= since_s < extension_s * pace:
+                strength = min(lift.strength, self._intensity)
+        # A back step lands on the toes, so no ramp may delay the controller's release.
+        backward = self._lifted and leg is not None and leg.direction is Direction.BACKWARD
+        lift.update(step_s, strength, rise_s, 0.0 if backward else fall_s * pace)
+
+
+def _share(name: str, value: float) -> float:
+    if not 0 <= value <= 1:
+        raise InputError(name, f"{value:g} is out of range", "Give a share from 0 to 1.")
+    return value

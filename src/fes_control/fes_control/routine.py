@@ -1,0 +1,42 @@
+"""Stimulation by the clock: the exercise and the test burst."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from fes_core.profile.control import Exercise
+
+TEST_S = 1.0
+TEST_RAMP_S = 0.3
+
+
+@dataclass(slots=True)
+class Routine:
+    """Contractions of `on_s`, `off_s` apart, until the countdown ends."""
+
+    channels: frozenset[int]
+    strength: float
+    on_s: float
+    off_s: float
+    ramp_s: float
+    remaining_s: float
+    elapsed_s: float = 0.0
+
+    @classmethod
+    def exercise(cls, settings: Exercise, channels: frozenset[int]) -> Self:
+        """Return the profile's exercise."""
+        return cls(
+            channels, 1.0, settings.on_s, settings.off_s, settings.ramp_s, settings.duration_s
+        )
+
+    @classmethod
+    def test(cls, channel: int, strength: float) -> Self:
+        """Return one burst, and the time for it to fade."""
+        channels = frozenset({channel})
+        return cls(channels, strength, TEST_S, TEST_S, TEST_RAMP_S, TEST_S + TEST_RAMP_S)
+
+    def update(self, step_s: float) -> float:
+        """Count down by `step_s`, and return the strength wanted."""
+        self.elapsed_s += step_s
+        self.remaining_s = max(0.0, self.remaining_s - step_s)
+        contracting = self.elapsed_s % (self.on_s + self.off_s) < self.on_s
+        return self.strength if contracting and self.remaining_s > self.ramp_s else 0.0
