@@ -1,0 +1,48 @@
+"""The rig: which device is on which port. The person is in the profile."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from fes_core.rig.sensors import SensorSettings, SerialSensor
+from fes_core.rig.stimulator import StimulatorSettings
+from fes_core.samples import Segment, Side
+from fes_core.settings import Settings
+
+
+class Rig(Settings):
+    """The sensors, the stimulator and any orthosis."""
+
+    version: Literal[1] = Field(1, description="The version of this file's format.")
+    emulated: Literal["none", "stimulator", "all"] = Field(
+        "none",
+        description="Which devices are emulators. Emulated sensors alone are not a choice, "
+        "because they may never drive a real stimulator.",
+    )
+    sensors: tuple[SensorSettings, ...] = Field(
+        min_length=1, description="One entry for each port or topic."
+    )
+    stimulator: StimulatorSettings = Field(description="The stimulator.")
+
+    @property
+    def imus(self) -> list[tuple[Side, Segment]]:
+        """Where IMUs are worn."""
+        return [place for sensor in self.sensors for place in sensor.imus]
+
+    @property
+    def pressures(self) -> list[Side]:
+        """The feet that have pressure sensors."""
+        return [side for sensor in self.sensors for side in sensor.pressures]
+
+    @model_validator(mode="after")
+    def _names_nothing_twice(self) -> Self:
+        names = [f"the {side} {segment}'s IMU" for side, segment in self.imus]
+        names += [f"the {side} foot's pressure" for side in self.pressures]
+        names += [
+            sensor.port if isinstance(sensor, SerialSensor) else sensor.topic
+            for sensor in self.sensors
+        ]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two sensors claim {name}; give each its own")
+        return self
