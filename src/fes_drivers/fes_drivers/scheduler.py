@@ -33,6 +33,10 @@ class PulseScheduler:
             self.next_s = min(self.next_s, last_s + period_s)
         return pulses
 
+    def restart(self, channels: Iterable[int], time_s: float) -> None:
+        """Count these channels' periods from a pulse that may have come as late as `time_s`."""
+        self._last_s.update(dict.fromkeys(channels, time_s))
+
     def until(self, trains: Iterable[ChannelCommand], start_s: float, end_s: float) -> list[Pulse]:
         """Return the pulses that a punctual host gives from `start_s` to just before `end_s`."""
         trains = tuple(trains)

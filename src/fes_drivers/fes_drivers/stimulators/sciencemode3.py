@@ -1,0 +1,97 @@
+"""The RehaMove3, at its low level: each frame from the host gives one pulse."""
+
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+from typing import Self
+
+import serial
+
+from fes_core.rig.stimulator import StimulatorSettings
+from fes_core.stimulation import Pulse
+from fes_drivers.serial_port import open_port
+from fes_drivers.stimulators import Clock, StimulatorError
+from fes_drivers.stimulators.codecs import sciencemode3 as codec
+from fes_drivers.stimulators.codecs.framing import Packet
+from fes_drivers.stimulators.codecs.sciencemode3 import Code, Level
+from fes_drivers.stimulators.pulsed import PulsedStimulator, Request
+
+DEFAULT_VOLTAGE = b"\x00"
+RESULTS = {
+    1: "a command arrived damaged",
+    2: "a value is out of the stimulator's range",
+    4: "the stimulator timed out internally",
+    7: "the stimulator restarted or is in another mode",
+    10: "an electrode is loose or dry",
+    11: "the stimulator does not know a command",
+    16: "the stimulator could not time a pulse",
+    28: "the stimulator could not drive the full current",
+}
+
+
+class RehaMove3(PulsedStimulator):
+    """High voltage is on from `start` to `stop`. No time-out of the device switches it off."""
+
+    name = "RehaMove3 (ScienceMode 3)"
+    step_ma = 0.5
+    channel_count = 4
+
+    def __init__(self, port: serial.Serial, clock: Clock) -> None:
+        super().__init__(port, clock)
+        self._framing = codec.ScienceMode3Framing()
+        self._numbers = cycle(codec.PACKET_NUMBERS)
+        self._level: int = Level.IDLE
+        self._identity = ""
+
+    @classmethod
+    def create(cls, settings: StimulatorSettings, clock: Clock) -> Self:
+        """Open the port."""
+        return cls(open_port(settings.port, 3_000_000, stop_bits=2, rtscts=True), clock)
+
+    def connect(self) -> str:
+        self._ask(self._request(Code.GET_STATUS))
+        if self._level != Level.IDLE:
+            self._ask(self._request(Code.LOW_STOP if self._level == Level.LOW else Code.MID_STOP))
+        self._ask(self._request(Code.GET_ID))
+        return f"{self.name}, number {self._identity}"
+
+    def start(self, channels: Sequence[int]) -> None:
+        self.connect()
+        self._ask(self._request(Code.LOW_INIT, DEFAULT_VOLTAGE))
+        self._channels = channels
+
+    def _request(self, code: Code, data: bytes = b"", pulses: Sequence[Pulse] = ()) -> Request:
+        number = next(self._numbers)
+        return Request(self._framing.encode(Packet(number, code, data)), (number, code + 1), pulses)
+
+    def _pulse_requests(self, pulses: Sequence[Pulse]) -> list[Request]:
+        return [self._request(Code.LOW_PULSE, codec.biphasic(pulse), [pulse]) for pulse in pulses]
+
+    def _stop_request(self) -> Request:
+        return self._request(Code.LOW_STOP)
+
+    def _idle_request(self) -> Request:
+        return self._request(Code.GET_STATUS)
+
+    def _answers(self, data: bytes) -> Iterator[object]:
+        for number, command, content in self._framing.decode(data):
+            if command in (Code.GENERAL_ERROR, Code.UNKNOWN_COMMAND) or content[:1] != b"\x00":
+                raise StimulatorError(_fault(command, content))
+            if command == Code.GET_ID + 1:
+                self._identity = "".join(filter(str.isalnum, content[1:].decode("ascii", "ignore")))
+            elif command == Code.GET_STATUS + 1:
+                self._level = int.from_bytes(content[1:2])
+                if self._channels and self._level != Level.LOW:
+                    raise StimulatorError(RESULTS[7])
+            yield number, command
+
+
+def _fault(command: int, content: bytes) -> str:
+    result = int.from_bytes(content[:1])
+    cause = RESULTS.get(result, f"the stimulator reports error {result}")
+    if command == Code.LOW_PULSE + 1 and len(content) > 1:
+        connector, index = divmod(content[1], 16)
+        return f"channel {4 * connector + index + 1}: {cause}"
+    return cause
+
+
+create = RehaMove3.create

@@ -1,0 +1,34 @@
+"""An emulated foot-switch stimulator behind a trigger line."""
+
+from math import inf
+from pathlib import Path
+
+from fes_core.rig.stimulator import TriggerSettings
+from fes_core.stimulation import ChannelCommand
+from fes_sim.devices.stimulators.base import StimulatorEmulator
+
+# What a clinician would have dialled on the unit.
+CURRENT_MA, WIDTH_US, FREQUENCY_HZ = 30.0, 300.0, 40.0
+BURST_TIMEOUT_S = 2.5
+
+
+class FootSwitchEmulator(StimulatorEmulator):
+    """It stimulates from an edge of the line until the opposite edge or its own time-out.
+
+    The level comes as a byte. A pseudo-terminal does not show that its host has died, so here a
+    dead host holds the line, as only a frozen one does on a real port.
+    """
+
+    baud = 9600
+
+    def __init__(self, path: Path, settings: TriggerSettings) -> None:
+        super().__init__(path)
+        self._settings = settings
+        self._since_s = inf
+
+    def _receive(self, data: bytes) -> None:
+        for asserted in data:
+            wanted = bool(asserted) == (self._settings.stimulate_when == "asserted")
+            self._since_s = min(self._since_s, self._now_s) if wanted else inf
+        train = ChannelCommand(self._settings.channel, CURRENT_MA, WIDTH_US, FREQUENCY_HZ)
+        self.running = [train] if 0 <= self._now_s - self._since_s < BURST_TIMEOUT_S else []
