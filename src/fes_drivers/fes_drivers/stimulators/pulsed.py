@@ -1,4 +1,4 @@
-"""What the ScienceMode drivers share: each pulse is sent by the host and confirmed by the device."""
+"""What the ScienceMode drivers share: the host sends each pulse, and the device confirms it."""
 
 import select
 import time
