@@ -4,7 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from fes_core.rig.sensors import SensorSettings, SerialSensor
+from fes_core.rig.sensors import SensorSettings
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.samples import Segment, Side
 from fes_core.settings import Settings
@@ -38,10 +38,7 @@ class Rig(Settings):
     def _names_nothing_twice(self) -> Self:
         names = [f"the {side} {segment}'s IMU" for side, segment in self.imus]
         names += [f"the {side} foot's pressure" for side in self.pressures]
-        names += [
-            sensor.port if isinstance(sensor, SerialSensor) else sensor.topic
-            for sensor in self.sensors
-        ]
+        names += [sensor.source for sensor in self.sensors]
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"two sensors claim {name}; give each its own")

@@ -39,13 +39,17 @@ class _PlacedSensor(Settings):
 
 class _SerialSensor(Settings):
     port: str = Field(min_length=1, description="The serial port, such as /dev/ttyUSB0.")
-    baud: int = Field(115200, ge=9600, le=4_000_000, description="The port's speed in bit/s.")
+
+    @property
+    def source(self) -> str:
+        return self.port
 
 
 class Wt901Sensor(_PlacedSensor, _SerialSensor):
     """A WitMotion WT901 or JY901, with two FSRs on its analogue ports if wanted."""
 
     driver: Literal["wt901"] = Field(description="Chooses this kind of sensor.")
+    baud: Literal[115200, 230400] = Field(115200, description="The speed to set it to, in bit/s.")
     rate_hz: Literal[50, 100, 200] = Field(100, description="The sample rate to ask it for.")
     heel_input: int | None = Field(
         None, ge=0, le=3, description="The analogue port of the heel's FSR: 0 for D0."
@@ -59,6 +63,10 @@ class Wt901Sensor(_PlacedSensor, _SerialSensor):
     def pressures(self) -> list[Side]:
         return [] if self.heel_input is None else [self.side]
 
+    @property
+    def timed(self) -> bool:
+        return False
+
     @model_validator(mode="after")
     def _has_both_fsrs_or_none(self) -> Self:
         inputs = {self.heel_input, self.forefoot_input}
@@ -71,6 +79,7 @@ class LineSensor(_SerialSensor):
     """A home-built node that prints one line of numbers for each sample."""
 
     driver: Literal["line"] = Field(description="Chooses this kind of sensor.")
+    baud: int = Field(115200, ge=9600, le=4_000_000, description="Its speed in bit/s.")
     rate_hz: float = Field(100, ge=50, le=1000, description="The rate at which it prints lines.")
     columns: tuple[str, ...] = Field(
         description="What each number is, named as in a CSV recording. Also `time_s`, `time_ms`, "
@@ -92,6 +101,11 @@ class LineSensor(_SerialSensor):
     @property
     def pressures(self) -> list[Side]:
         return [side for side, names in PRESSURE_COLUMNS.items() if names[0] in self.columns]
+
+    @property
+    def timed(self) -> bool:
+        """Whether each sample comes with the time at which it was taken."""
+        return any(name in TIME_COLUMNS_S for name in self.columns)
 
     @model_validator(mode="after")
     def _has_whole_sensors(self) -> Self:
@@ -122,6 +136,14 @@ class TopicSensor(_PlacedSensor):
         pattern=r"^(/[A-Za-z_][A-Za-z0-9_]*)+$", description="The full name, such as /imu/data."
     )
     rate_hz: float = Field(100, ge=50, le=1000, description="The rate at which it publishes.")
+
+    @property
+    def source(self) -> str:
+        return self.topic
+
+    @property
+    def timed(self) -> bool:
+        return True
 
 
 SerialSensor = Wt901Sensor | LineSensor

@@ -1,0 +1,1 @@
+"""The nodes that hold the sensors and the stimulator."""

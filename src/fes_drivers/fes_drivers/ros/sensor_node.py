@@ -1,0 +1,70 @@
+"""The node that publishes a rig's sensors."""
+
+import time
+from collections.abc import Callable, Iterator
+from threading import Event, Thread
+from typing import Any
+
+from fes_core.ros import topics
+from fes_core.ros.device import DeviceNode
+from fes_core.ros.node import Health, Level
+from fes_drivers.ros.topic_sensor import TopicDriver
+from fes_drivers.sensors.group import SensorGroup
+from fes_drivers.sensors.stream import SensorHealth
+from fes_drivers.sensors.stuck import Place, place_of
+
+HEALTH_PERIOD_S = 0.1
+
+
+class SensorNode(DeviceNode):
+    """Reads on a thread of its own, which the ports' bytes wake.
+
+    A sensor that is missing or fails does not stop it: it is named on /diagnostics and tried again.
+    """
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__("sensors", **kwargs)
+        self._senders: dict[Place, Callable[[Any], None]] = {}
+        self._health: list[SensorHealth] = []
+        self._logged: dict[str, bool] = {}
+        self._stopping = Event()
+        self.report(self._diagnose)
+
+    def connect(self) -> None:
+        self._senders = self._senders or {
+            **{place: self.sender(topics.IMU[place]) for place in self.rig.imus},
+            **{(side, None): self.sender(topics.PRESSURE[side]) for side in self.rig.pressures},
+        }
+
+    def start(self) -> None:
+        self._sensors = SensorGroup(
+            self.rig, self.now_s, lambda sensor: TopicDriver(sensor, self.now_s, self)
+        )
+        self._stopping.clear()
+        self._reader = Thread(target=self._read, name="sensors", daemon=True)
+        self._reader.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._reader.join()
+        self._sensors.close()
+
+    def _read(self) -> None:
+        health_due_s = 0.0
+        while not self._stopping.is_set():
+            for sample in self._sensors.read():
+                self._senders[place_of(sample)](sample)
+            if (now_s := time.monotonic()) >= health_due_s:
+                self._health, health_due_s = self._sensors.health(), now_s + HEALTH_PERIOD_S
+
+    def _diagnose(self) -> Iterator[Health]:
+        if not (self.active and self._reader.is_alive()):
+            yield Health("sensors", Level.ERROR, "The sensors are not being read.")
+            return
+        for sensor in self._health:
+            level = Level.ERROR if sensor.failed else Level.WARN if sensor.problem else Level.OK
+            figures = (("rate_hz", round(sensor.rate_hz)), ("lost", sensor.lost))
+            if self._logged.get(sensor.source, False) != sensor.failed:
+                self._logged[sensor.source] = sensor.failed
+                self.get_logger().warning(f"{sensor.name}: {sensor.message}")
+            yield Health(sensor.name, level, sensor.message, figures)

@@ -1,0 +1,58 @@
+"""All of a rig's sensors, read together."""
+
+import select
+from collections.abc import Callable
+from typing import Self
+
+from fes_core.rig import Rig
+from fes_core.rig.sensors import TopicSensor
+from fes_core.samples import Sample, Segment
+from fes_drivers.sensors.driver import Clock, SensorDriver, SerialDriver
+from fes_drivers.sensors.stream import SensorHealth
+from fes_drivers.serial_port import is_pseudo_terminal
+
+POLL_S = 0.02
+
+
+class SensorGroup:
+    """Wakes on the first byte from any sensor. One that fails does not hold up the others.
+
+    Args:
+        rig: The hardware.
+        clock: A steady clock in seconds, on which samples are stamped.
+        listen: Makes the driver of a sensor that is a ROS topic.
+    """
+
+    def __init__(
+        self, rig: Rig, clock: Clock, listen: Callable[[TopicSensor], SensorDriver]
+    ) -> None:
+        harmless = rig.emulated != "none" or is_pseudo_terminal(rig.stimulator.port)
+        # Feet come last, because a foot's estimate uses the leg's other sensors.
+        sensors = sorted(rig.sensors, key=lambda s: any(at is Segment.FOOT for _, at in s.imus))
+        self._drivers = [
+            listen(sensor)
+            if isinstance(sensor, TopicSensor)
+            else SerialDriver(sensor, clock, allow_emulator=harmless)
+            for sensor in sensors
+        ]
+
+    def read(self) -> list[Sample]:
+        """Wait for input, for at most `POLL_S`, and return the new samples."""
+        inputs = [number for driver in self._drivers if (number := driver.fileno()) is not None]
+        select.select(inputs, [], [], POLL_S)
+        return [sample for driver in self._drivers for sample in driver.poll()]
+
+    def health(self) -> list[SensorHealth]:
+        """Report on each device."""
+        return [driver.health() for driver in self._drivers]
+
+    def close(self) -> None:
+        """Let go of every device."""
+        for driver in self._drivers:
+            driver.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
