@@ -21,8 +21,10 @@ class InputError(Exception):
         return f"{self.place}: {self.cause.rstrip('.')}. {self.remedy}"
 
 
-def suggest(name: str, known: Iterable[str]) -> str:
+def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """Return a remedy for an unknown name: the nearest known one, else all of them."""
     names = list(known)
     nearest = get_close_matches(name.lower(), names, n=1)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Use one of: {', '.join(names)}."
+    if nearest:
+        return f"Did you mean '{nearest[0]}'?"
+    return otherwise or f"Use one of: {', '.join(names)}."

@@ -1,0 +1,21 @@
+"""Reading recordings: our CSV, vendors' exports, any table with a map, and bags."""
+
+from pathlib import Path
+
+from fes_analysis.reading.files import TableRecording
+from fes_analysis.reading.mapping import RecordingMap
+from fes_analysis.reading.recording import Recording
+from fes_core.settings import load_settings
+
+__all__ = ["Recording", "read_recording"]
+
+
+def read_recording(path: Path | str, map_file: Path | str | None = None) -> Recording:
+    """Open a recording of any kind. Its samples are read, and checked, when they are asked for.
+
+    Args:
+        path: A table, any one file of a trial that has a file for each sensor, or a bag.
+        map_file: Names the columns, units, files or topics of a recording that is not like ours.
+    """
+    mapping = load_settings(Path(map_file), RecordingMap) if map_file else RecordingMap()
+    return TableRecording(Path(path), mapping)
