@@ -1,0 +1,89 @@
+"""Reading settings, with errors that name the line, the key and the remedy."""
+
+import re
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from fes_core.errors import InputError, suggest
+from fes_core.settings.document import MAX_CHARS, Document
+from fes_core.settings.model import Settings
+from fes_core.text import open_text
+
+S = TypeVar("S", bound=Settings)
+
+
+def load_settings(path: Path, model: type[S]) -> S:
+    """Read a YAML file, or raise an InputError that names the key at fault."""
+    return parse_settings(read_text(path), model, path)
+
+
+def read_text(path: Path) -> str:
+    """Read enough of a file to parse it, or to know that it is too long."""
+    with open_text(path) as file:
+        return file.read(MAX_CHARS + 1)
+
+
+def parse_settings(text: str, model: type[S], source: object) -> S:
+    """Read YAML text. Errors name `source` as its place."""
+    document = Document(text, source, model)
+    try:
+        return model.model_validate(_upgraded(document, model))
+    except ValidationError as error:
+        # A misspelt key is also a missing one, and the spelling is the better clue.
+        fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
+        raise InputError(document.place(fault["loc"]), *_explain(fault, document)) from None
+
+
+def _upgraded(document: Document, model: type[Settings]) -> dict[str, Any]:
+    """Bring an older file's keys up to date. A file without a version is of the first."""
+    data = document.data
+    if "version" not in model.model_fields:
+        return data
+    latest: int = model.model_fields["version"].default
+    written, place = str(data.get("version", 1)), document.place(["version"])
+    if not (match := re.fullmatch(r"([1-9]\d{0,5})(\.0)?", written, re.ASCII)):
+        raise InputError(place, f"{written[:40]!r} is not a version", f"Write `version: {latest}`.")
+    if int(match[1]) > latest:
+        cause = f"is of version {written}, and this program reads up to version {latest}"
+        raise InputError(place, cause, "Update fes-dropfoot.")
+    for version in range(int(match[1]), latest):
+        data = model.migrations[version](data)
+    return {**data, "version": latest}
+
+
+def _explain(fault: ErrorDetails, document: Document) -> tuple[str, str]:
+    kind, value, context = fault["type"], fault["input"], fault.get("ctx", {})
+    if kind == "extra_forbidden":
+        return "is not a known key", document.suggest_key(fault["loc"])
+    if kind == "missing" and isinstance(fault["loc"][-1], str):
+        return f"the key '{fault['loc'][-1]}' is missing", "Add it: it has no default."
+    if kind == "union_tag_not_found":
+        return f"the key {context['discriminator']} is missing", "Add it: it has no default."
+    if kind == "value_error":
+        cause, *rest = re.split(r"[.;] ", str(context["error"]), maxsplit=1)
+        remedy = rest[0] if rest else "Correct it"
+        return cause, remedy[0].upper() + remedy[1:] + ("" if remedy[-1] in ".?" else ".")
+    if kind in ("enum", "literal_error", "union_tag_invalid"):
+        value = context.get("tag", value)
+        allowed = re.findall(r"'(.*?)'|(\d+)", context.get("expected") or context["expected_tags"])
+        names = [text or number for text, number in allowed]
+        return f"{_shown(value)} is not a choice", suggest(str(value), names)
+    if kind in ("model_type", "model_attributes_type", "dict_type"):
+        return f"{_shown(value)} is not a section", "Put its `key: value` lines under it, indented."
+    if kind in ("tuple_type", "list_type"):
+        return f"{_shown(value)} is not a list", "Start each item with `- `, or write [a, b]."
+    if kind in ("float_parsing", "int_parsing"):
+        number = "a number" if kind == "float_parsing" else "a whole number"
+        remedy = "Write digits without a unit, and a point for a decimal mark."
+        return f"{_shown(value)} is not {number}", remedy
+    advice = re.sub(r"^(Input|String|Tuple|List|Value) should", "It must", fault["msg"])
+    return f"{_shown(value)} is not allowed", f"{advice.replace(' after validation', '')}."
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, dict | list):
+        return "a section" if isinstance(value, dict) else "this list"
+    return repr(str(value)[:60]) if value != "" else "an empty value"
