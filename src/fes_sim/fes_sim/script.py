@@ -1,0 +1,162 @@
+"""What a person does, written move by move into the tracks of both legs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from math import radians
+from typing import NamedTuple
+
+import numpy as np
+
+from fes_core.samples import Side
+from fes_sim.kinematics import LEFTWARD
+from fes_sim.leg import STANDING_BALANCE, STANDING_LOAD, Leg
+from fes_sim.person import Person
+from fes_sim.step import Footprint, Step, Timing
+
+SEATED_LOAD = 0.08
+SETTLE_S = 0.6
+STEP_VARIATION = 0.02
+
+
+class Span(NamedTuple):
+    """A stretch of time."""
+
+    start_s: float
+    end_s: float
+
+
+class Move(NamedTuple):
+    """Where a step takes the body from the last one, and at what pace if not the person's own."""
+
+    ahead_m: float = 0.0
+    left_m: float = 0.0
+    up_m: float = 0.0
+    turn_rad: float = 0.0
+    slope_rad: float = 0.0
+    stride_s: float | None = None
+
+
+class Script:
+    """A performance in the making. Every method starts at `now_s` and advances it.
+
+    Attributes:
+        steps: Each step with its side, and its number in a walk (0 outside one).
+        walks: When the person walks; stimulation is wanted at no other time.
+        trials: The parts by which a scenario is judged, where that is not all of it.
+        swing_rise: False load on the FSRs in swing, as a share of body weight.
+        plateau: The share of the forefoot's load that the heel's FSR goes on showing.
+    """
+
+    def __init__(
+        self, person: Person, affected: Side, random: np.random.Generator, walk_s: float | None
+    ) -> None:
+        self.person, self.affected, self.random, self.walk_s = person, affected, random, walk_s
+        self.legs = {side: Leg(person, side) for side in Side}
+        self.manners = {affected: person.paretic, affected.other: person.sound}
+        self.now_s = 0.0
+        self.steps: list[tuple[Side, Step, int]] = []
+        self.walks: list[Span] = []
+        self.trials: list[Span] = []
+        self.swing_rise, self.plateau = 0.015, 0.0
+
+    def about(self, value: float, share: float = 0.2) -> float:
+        """Return a value varied by up to a share of itself."""
+        return value * self.random.uniform(1 - share, 1 + share)
+
+    def wait(self, duration_s: float) -> Span:
+        """Let time pass."""
+        span = Span(self.now_s, self.now_s + duration_s)
+        self.now_s = span.end_s
+        return span
+
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """Mark what happens in the block as the part to be judged."""
+        start_s = self.now_s
+        yield
+        self.trials.append(Span(start_s, self.now_s))
+
+    def sit(self) -> None:
+        """Sit down."""
+        self._change_seat(radians(self.about(88, 0.08)), SEATED_LOAD)
+
+    def rise(self) -> None:
+        """Stand up."""
+        self._change_seat(0.0, STANDING_LOAD)
+
+    def _change_seat(self, knee_rad: float, load: float) -> None:
+        start_s, end_s = self.wait(self.about(1.8))
+        middle_s = (start_s + end_s) / 2
+        for leg in self.legs.values():
+            leg.knee.go(start_s, end_s, knee_rad)
+            leg.reach.go(start_s, end_s, knee_rad / 2)
+            leg.reach.bump(start_s, middle_s, end_s, -radians(self.about(16)))
+            leg.balance.bump(start_s, middle_s, end_s, -self.about(0.2))
+            leg.roll.bump(start_s, middle_s, end_s, radians(self.about(1.0)))
+            leg.load.go(*((middle_s, end_s) if knee_rad else (start_s, middle_s)), load)
+
+    def strides(self, count: int, scale: float = 1.0) -> list[Move]:
+        """Return straight strides: as many as fill `walk_s` where that is set, else `count`."""
+        if self.walk_s is not None:
+            count = max(round(self.walk_s / self.person.stride_s), 1)
+        return [Move(scale * self.person.step_m)] * (2 * count)
+
+    def walk(self, moves: Sequence[Move], first: Side | None = None) -> None:
+        """Take steps in turn, the unaffected foot first by default, and bring the feet together."""
+        start_s, side = self.now_s, first or self.affected.other
+        closing = Move(slope_rad=moves[-1].slope_rad, stride_s=moves[-1].stride_s)
+        for number, move in enumerate([*moves, closing], start=1):
+            self.step(side, move, number)
+            side = side.other
+        self.settle()
+        self.walks.append(Span(start_s, self.now_s))
+
+    def step(self, side: Side, move: Move, number: int = 0) -> None:
+        """Place a foot relative to the other one. Time advances to its contact."""
+        leg, other, manner = self.legs[side], self.legs[side.other], self.manners[side]
+        half_m, support = LEFTWARD[side] * self.person.width_m / 2, Footprint.of(other)
+        ahead_m = move.ahead_m * self.random.normal(1, STEP_VARIATION)
+        goal = (
+            support.moved(0.0, half_m)
+            ._replace(
+                z_m=support.z_m + move.up_m,
+                heading_rad=support.heading_rad + move.turn_rad,
+                slope_rad=move.slope_rad,
+            )
+            .moved(ahead_m, half_m + move.left_m)
+        )
+        timing = self._time(side, move.stride_s or self.person.stride_s, number <= 1, ahead_m < 0)
+        step = Step(timing, manner, Footprint.of(leg), goal, support)
+        step.perform(leg, other)
+        self.steps.append((side, step, number))
+        self.now_s = timing.contact_s
+
+    def _time(self, side: Side, stride_s: float, from_rest: bool, backward: bool) -> Timing:
+        # Slow walkers spend the extra time on both feet more than in swing.
+        usual_s = min(0.41 * stride_s**0.6, 0.4 * stride_s)
+        manner = self.manners[side]
+        varied = 1 + manner.swing_variation * float(np.clip(self.random.normal(), -2.5, 2.5))
+        both_s = stride_s / 2 - usual_s * (1 + self.manners[self.affected].swing_scale) / 2
+        both_s = max(both_s, 0.08 * stride_s) * self.random.normal(1, STEP_VARIATION)
+        toe_off_s = self.now_s + both_s + (usual_s if from_rest else 0.0)
+        contact_s = toe_off_s + usual_s * manner.swing_scale * varied
+        leaving, landing = (0.35, 0.6) if backward else (0.55, 0.36)
+        heel_off_s, flat_s = toe_off_s - leaving * usual_s, contact_s + landing * usual_s
+        return Timing(self.now_s, heel_off_s, toe_off_s, contact_s, flat_s)
+
+    def settle(self) -> None:
+        """Share the load between both feet after a step."""
+        start_s, end_s = self.wait(SETTLE_S + self.steps[-1][1].timing.foot_flat_s - self.now_s)
+        for leg in self.legs.values():
+            leg.load.go(start_s, end_s, STANDING_LOAD)
+            leg.balance.go(start_s, end_s, STANDING_BALANCE)
+
+    def sway(self) -> None:
+        """Add the small movements that never stop. Call it last."""
+        span, between = (0.0, self.now_s), self.random.uniform
+        for frequency_hz in (self.about(0.23), self.about(0.61)):
+            phase_rad = between(0, 2 * np.pi)
+            for leg in self.legs.values():
+                leg.balance.wave(*span, 0.04, frequency_hz, phase_rad)
+                leg.reach.wave(*span, radians(0.3), frequency_hz, -phase_rad)
+                leg.roll.wave(*span, radians(0.06), 3 * frequency_hz, between(0, 2 * np.pi))
