@@ -10,9 +10,9 @@ import yaml
 
 from fes_core.errors import InputError
 from fes_core.output import whole_file
-from fes_core.settings.document import Document, plain_name
-from fes_core.settings.model import Settings
-from fes_core.settings.reading import parse_settings, read_text
+from fes_core.yaml_files.document import Document, plain_name
+from fes_core.yaml_files.model import Settings
+from fes_core.yaml_files.reading import parse_settings, read_text
 
 WIDTH = 100
 INDENT = "  "

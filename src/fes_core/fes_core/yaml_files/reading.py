@@ -8,9 +8,9 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from fes_core.errors import InputError, suggest
-from fes_core.settings.document import MAX_CHARS, Document
-from fes_core.settings.model import Settings
 from fes_core.text import open_text
+from fes_core.yaml_files.document import MAX_CHARS, Document
+from fes_core.yaml_files.model import Settings
 
 S = TypeVar("S", bound=Settings)
 

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from fes_core.errors import InputError, suggest
-from fes_core.settings.model import Settings, alternatives, choices, contents, groups
+from fes_core.yaml_files.model import Settings, alternatives, choices, contents, groups
 
 MAX_CHARS = 250_000
 MAX_DEPTH = 20
