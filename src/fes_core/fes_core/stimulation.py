@@ -28,3 +28,23 @@ class Pulse(NamedTuple):
     channel: int
     current_ma: float
     width_us: float
+
+
+class StimulatorStatus(NamedTuple):
+    """The state of the guard and the device behind it.
+
+    Attributes:
+        simulated: The device is an emulator, so no current can flow.
+        fault: The emergency stop or device fault that is latched until the next arm.
+        reason: Why the guard gives less than is commanded.
+        channels: What the guard lets through.
+    """
+
+    time_s: float
+    armed: bool = False
+    connected: bool = False
+    simulated: bool = False
+    device: str = ""
+    fault: str = ""
+    reason: str = ""
+    channels: tuple[ChannelCommand, ...] = ()

@@ -1,0 +1,1 @@
+"""What every node shares: topics, conversions, a base class and the executor loop."""

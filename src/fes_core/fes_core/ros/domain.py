@@ -1,0 +1,42 @@
+"""Where a graph can be seen from. Any participant that finds it can publish commands."""
+
+import os
+import random
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fes_core.errors import InputError
+
+NAMESPACE = "fes"
+DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+PRIVATE_DOMAINS = range(30, 102)  # Above those that people pick, below the ephemeral ports.
+FIRST_PORT, PORTS_PER_DOMAIN = 7410, 250  # A domain's first participant, by the RTPS standard.
+
+
+def discovery_environment(network: bool = False) -> dict[str, str]:
+    """Return the variables that keep discovery on this host, or open it to the subnet.
+
+    A sourced ROS installation sets the range to SUBNET, so that alone is no opting out.
+    """
+    if network:
+        return {DISCOVERY_RANGE: "SUBNET"}
+    return {DISCOVERY_RANGE: "LOCALHOST", "ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
+
+
+@contextmanager
+def private_domain() -> Iterator[dict[str, str]]:
+    """Reserve a ROS domain that nothing on this host uses, and yield the variables that join it."""
+    for domain in random.SystemRandom().sample(PRIVATE_DOMAINS, len(PRIVATE_DOMAINS)):
+        if str(domain) == os.environ.get("ROS_DOMAIN_ID"):
+            continue
+        with socket.socket(socket.AF_UNIX) as reservation:
+            try:
+                reservation.bind(f"\0fes-domain-{domain}")
+                with socket.socket(type=socket.SOCK_DGRAM) as probe:
+                    probe.bind(("127.0.0.1", FIRST_PORT + PORTS_PER_DOMAIN * domain))
+            except OSError:
+                continue
+            yield {"ROS_DOMAIN_ID": str(domain), **discovery_environment()}
+            return
+    raise InputError("ROS_DOMAIN_ID", "every domain is in use", "End some of the running graphs.")

@@ -1,0 +1,110 @@
+"""Running nodes in this process, and ending them cleanly."""
+
+import math
+import os
+import signal
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any, Self, TypeVar
+
+import rclpy
+from rclpy.experimental import EventsExecutor
+from rclpy.parameter import Parameter
+from rclpy.signals import SignalHandlerOptions
+
+from fes_core.errors import InputError
+from fes_core.ros.convert import Message
+from fes_core.ros.device import DeviceNode
+from fes_core.ros.domain import DISCOVERY_RANGE, NAMESPACE, discovery_environment
+from fes_core.ros.node import FesNode
+from fes_core.ros.topics import Service
+
+N = TypeVar("N", bound=FesNode)
+
+POLL_S = 0.05
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+
+
+class Runtime:
+    """A ROS context with one executor. Leaving its `with` block destroys the nodes, last first.
+
+    Args:
+        namespace: That of every node, unless `ros_args` remap it.
+        ros_args: A command line, of which ROS reads what follows `--ros-args`.
+    """
+
+    def __init__(self, namespace: str = NAMESPACE, ros_args: Sequence[str] = ()) -> None:
+        if DISCOVERY_RANGE not in os.environ:
+            os.environ.update(discovery_environment())
+        self._namespace = namespace
+        self._context = rclpy.Context()
+        rclpy.init(
+            args=list(ros_args),
+            context=self._context,
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+        self._executor = EventsExecutor(context=self._context)
+        self._exit = ExitStack()
+        self._exit.callback(self._context.try_shutdown)
+        self._exit.callback(self._executor.shutdown)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self._exit.close()
+
+    def add(self, create: Callable[..., N], *args: Any, **parameters: object) -> N:
+        """Create a node with these ROS parameters, and activate it if it holds a device."""
+        overrides = [
+            Parameter(name, value=os.fspath(value) if isinstance(value, os.PathLike) else value)
+            for name, value in parameters.items()
+        ]
+        node = create(
+            *args, context=self._context, namespace=self._namespace, parameter_overrides=overrides
+        )
+        self._exit.callback(node.destroy_node)
+        if isinstance(node, DeviceNode):
+            node.bring_up()
+        self._executor.add_node(node)
+        self._exit.callback(self._executor.remove_node, node)
+        return node
+
+    def spin_until(self, done: Callable[[], object], timeout_s: float = math.inf) -> bool:
+        """Run callbacks until `done()` is true, and say whether that was in time."""
+        deadline_s = time.monotonic() + timeout_s
+        while not done():
+            if time.monotonic() > deadline_s:
+                return False
+            # In the wheels from PyPI, spin() burns a core and delivers nothing.
+            self._executor.spin_once(POLL_S)
+        return True
+
+    def call(self, node: FesNode, service: Service, timeout_s: float = 5.0, **request: Any) -> Any:
+        """Call a service through `node` and return the reply. Raises InputError without one."""
+        client = node.create_client(service.service_type, service.name)
+        try:
+            if self.spin_until(client.service_is_ready, timeout_s):
+                future = client.call_async(service.service_type.Request(**request))
+                if self.spin_until(future.done, timeout_s):
+                    reply: Message = future.result()
+                    return reply
+        finally:
+            node.destroy_client(client)
+        raise InputError(
+            node.resolve_service_name(service.name),
+            f"no answer within {timeout_s:g} s",
+            "Check that the graph is running, in this namespace and ROS_DOMAIN_ID.",
+        )
+
+
+@contextmanager
+def stop_requests() -> Iterator[list[int]]:
+    """Yield a list that collects Ctrl-C and the like, so that none cuts a callback in half."""
+    received: list[int] = []
+    with ExitStack() as stack:
+        for number in STOP_SIGNALS:
+            previous = signal.signal(number, lambda number, _: received.append(number))
+            stack.callback(signal.signal, number, previous)
+        yield received
