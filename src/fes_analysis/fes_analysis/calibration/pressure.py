@@ -1,0 +1,64 @@
+"""The range of a foot's pressure sensors, and the strides that they show."""
+
+import numpy as np
+
+from fes_core.profile.calibration import LoadRange
+from fes_core.signals import Array
+from fes_estimation.load import (
+    MIN_RANGE_SHARE,
+    WINDOW_S,
+    WINDOW_STEP_S,
+    loadings,
+    step_levels,
+)
+
+WINDOWS = 8
+WINDOW_HOP_S = 1.5
+SIGNIFICANT_DIGITS = 4
+
+
+class PressureWalk:
+    """The first stretches of a pressure recording that look like walking.
+
+    Attributes:
+        span_s: Their start and end; None where there are none.
+    """
+
+    def __init__(self, time_s: Array, values: Array, span_s: tuple[float, float] | None) -> None:
+        """Search the samples, within `span_s` where an IMU has already found the strides."""
+        whole = np.isfinite(values).all(axis=1)
+        self._windows: list[Array] = []
+        self.span_s = None
+        if not whole.any():
+            return
+        start_s, end_s = span_s or time_s[whole][[0, -1]]
+        grid = np.arange(start_s, end_s, WINDOW_STEP_S)
+        even = np.array([np.interp(grid, time_s[whole], column) for column in values[whole].T])
+        size, hop = round(WINDOW_S / WINDOW_STEP_S), round(WINDOW_HOP_S / WINDOW_STEP_S)
+        total = even.sum(axis=0)
+        spans = [slice(i, i + size) for i in range(0, max(len(grid) - size, 0) + 1, hop)]
+        found = [rows for rows in spans if len(grid) > 1 and loadings(total[rows].tolist())]
+        found = [rows for rows in found if np.ptp(total[rows]) > 0.5 * np.ptp(total)][:WINDOWS]
+        if found:
+            self._windows = [even[:, rows] for rows in found]
+            self.span_s = float(grid[found[0]][0]), float(grid[found[-1]][-1])
+
+    def stride_times_s(self) -> list[float]:
+        crossings = [np.array(loadings(window.sum(axis=0).tolist())) for window in self._windows]
+        return [float(n) * WINDOW_STEP_S for rows in crossings for n in rows[2:] - rows[:-2]]
+
+    def ranges(self) -> tuple[LoadRange | None, LoadRange | None]:
+        """Return the heel's and the forefoot's. One that was hardly loaded is not magnified."""
+        if not self._windows:
+            return None, None
+        levels = [[step_levels(row.tolist()) for row in window] for window in self._windows]
+        floors, peaks = np.median(levels, axis=0).T
+        spans = np.maximum(peaks - floors, MIN_RANGE_SHARE * (peaks - floors).max())
+        if not spans.all():
+            return None, None
+        digits = SIGNIFICANT_DIGITS - int(np.ceil(np.log10(spans.max())))
+        heel, forefoot = (
+            LoadRange(unloaded=round(floor, digits), peak=round(floor + span, digits))
+            for floor, span in zip(floors.tolist(), spans.tolist(), strict=True)
+        )
+        return heel, forefoot

@@ -1,0 +1,181 @@
+"""A foot's path from one rest to the next, smoothed with both ends known."""
+
+import math
+
+import numpy as np
+
+from fes_core.foot import FootPath, Terrain
+from fes_core.profile.calibration import FootMounting
+from fes_core.samples import Vector
+from fes_core.signals import Array
+from fes_estimation.compiled import kernel
+from fes_estimation.kalman import velocity_variance
+from fes_estimation.rotation import (
+    advance,
+    from_rotation_vector,
+    heading,
+    levelling,
+    minus,
+    multiply,
+    pitch_and_roll,
+    quaternion,
+    rotate,
+    scaled,
+    store,
+    up_in_body,
+    vector,
+)
+
+# The columns of a foot's history. Force and rate are in the foot's axes.
+TIME, FORCE, RATE, ORIENTATION, CLIPPED, COLUMNS = 0, 1, 4, 7, 11, 12
+
+MAX_MOTION_S = 5.0
+MAX_GAP_S = 0.055
+MAX_CLIPPED_S = 0.015
+MAX_DRIFT_M_S = 1.5
+MIN_RISE_M = 0.08
+MIN_GRADE = 0.06
+
+
+def measure_path(
+    rows: Array, end: int, gravity_m_s2: float, mounting: FootMounting, outward: float
+) -> FootPath:
+    """Measure a motion.
+
+    Args:
+        rows: The foot's history from a moment of rest until now, in the next rest.
+        end: The row of that second rest at which the foot was quietest.
+        gravity_m_s2: What this accelerometer reads at rest.
+        mounting: Where the heel and the toe are.
+        outward: The sign of the leftward axis on the foot's outer side.
+    """
+    orientations = _smooth_orientations(rows, end)
+    position, drift_m_s = _integrate(rows, orientations, gravity_m_s2)
+    toe = (mounting.toe_ahead_m, 0.0, -mounting.height_m)
+    heel = (-mounting.heel_behind_m, 0.0, -mounting.height_m)
+    forward_m, leftward_m, upward_m = position[-1].tolist()
+    terrain = _terrain(math.hypot(forward_m, leftward_m), upward_m)
+    curves = _curves(rows, orientations, position, heel, toe, outward, terrain is Terrain.LEVEL)
+    time_s, pitch_rad, roll_rad, heel_m, toe_m = curves
+    return FootPath(
+        time_s,
+        pitch_rad,
+        roll_rad,
+        heel_m,
+        toe_m,
+        forward_m,
+        leftward_m,
+        upward_m,
+        heading(quaternion(orientations[-1])),
+        terrain,
+        _fault(*_flaws(rows, end), drift_m_s),
+    )
+
+
+def unmeasured_path(start_s: float, end_s: float, fault: str) -> FootPath:
+    """Stand for a motion of which only the times are known."""
+    flat = np.zeros(2)
+    time_s = np.array([start_s, end_s])
+    return FootPath(time_s, flat, flat, flat, flat, 0.0, 0.0, 0.0, 0.0, Terrain.LEVEL, fault)
+
+
+def _terrain(length_m: float, rise_m: float) -> Terrain:
+    if abs(rise_m) < max(MIN_RISE_M, MIN_GRADE * length_m):
+        return Terrain.LEVEL
+    return Terrain.UP if rise_m > 0 else Terrain.DOWN
+
+
+def _fault(gap_s: float, clipped_s: float, drift_m_s: float) -> str:
+    if clipped_s > MAX_CLIPPED_S:
+        return "sensor saturated"
+    if gap_s > MAX_GAP_S:
+        return "samples lost"
+    return "motion does not end at rest" if drift_m_s > MAX_DRIFT_M_S else ""
+
+
+@kernel
+def _flaws(rows: Array, end: int) -> tuple[float, float]:
+    """Return the longest time between samples, and the time spent clipped."""
+    gap_s = clipped_s = 0.0
+    for i in range(1, end + 1):
+        dt_s = rows[i, TIME] - rows[i - 1, TIME]
+        gap_s = max(gap_s, dt_s)
+        clipped_s += rows[i, CLIPPED] * dt_s
+    return gap_s, clipped_s
+
+
+@kernel
+def _smooth_orientations(rows: Array, end: int) -> Array:
+    """Blend the strapdown from the first rest with the strapdown back from the second.
+
+    The two differ by one constant rotation, so the second needs no integration of its own. Each
+    is trusted by how little the foot has turned since its rest.
+    """
+    orientations, turned = np.empty((len(rows), 4)), np.zeros(len(rows))
+    q = quaternion(rows[0, ORIENTATION:])
+    q = multiply(from_rotation_vector((0.0, 0.0, -heading(q))), q)
+    store(orientations[0], q)
+    for i in range(1, len(rows)):
+        dt_s, rate = rows[i, TIME] - rows[i - 1, TIME], vector(rows[i, RATE:])
+        q = advance(q, vector(rows[i - 1, RATE:]), rate, dt_s)
+        store(orientations[i], q)
+        turned[i] = turned[i - 1] + (0.1 + rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2) * dt_s
+    difference = levelling(rotate(q, up_in_body(quaternion(rows[-1, ORIENTATION:]))))
+    for i in range(end + 1):
+        share = from_rotation_vector(scaled(difference, turned[i] / turned[end]))
+        store(orientations[i], multiply(share, quaternion(orientations[i])))
+    return orientations[: end + 1]
+
+
+@kernel
+def _integrate(rows: Array, orientations: Array, gravity_m_s2: float) -> tuple[Array, float]:
+    """Return the sensor's positions, and the speed that had to be removed to end at rest.
+
+    That error is taken out where it most likely arose, which is mostly at the impact.
+    """
+    count = len(orientations)
+    velocity, variance = np.zeros((count, 3)), np.zeros(count)
+    last = (0.0, 0.0, 0.0)
+    for i in range(1, count):
+        dt_s = rows[i, TIME] - rows[i - 1, TIME]
+        force = rotate(quaternion(orientations[i]), vector(rows[i, FORCE:]))
+        acc = minus(force, (0.0, 0.0, gravity_m_s2))
+        variance[i] = variance[i - 1] + velocity_variance(last, acc, dt_s)
+        for k in range(3):
+            velocity[i, k] = velocity[i - 1, k] + 0.5 * (last[k] + acc[k]) * dt_s
+        last = acc
+    drift = vector(velocity[-1])
+    position = np.zeros((count, 3))
+    for i in range(1, count):
+        dt_s = rows[i, TIME] - rows[i - 1, TIME]
+        for k in range(3):
+            velocity[i, k] -= drift[k] * variance[i] / variance[-1]
+            position[i, k] = position[i - 1, k] + 0.5 * (velocity[i - 1, k] + velocity[i, k]) * dt_s
+    return position, math.sqrt(drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2)
+
+
+@kernel
+def _curves(
+    rows: Array,
+    orientations: Array,
+    position: Array,
+    heel: Vector,
+    toe: Vector,
+    outward: float,
+    level: bool,
+) -> Array:
+    """Return the rows time, pitch, roll, heel height and toe height."""
+    count = len(orientations)
+    curves = np.empty((5, count))
+    first = quaternion(orientations[0])
+    duration_s = rows[count - 1, TIME] - rows[0, TIME]
+    for i in range(count):
+        q = quaternion(orientations[i])
+        height_m = position[i, 2]
+        if level:  # The foot ends at the height where it began.
+            height_m -= position[-1, 2] * ((rows[i, TIME] - rows[0, TIME]) / duration_s) ** 2
+        curves[0, i] = rows[i, TIME]
+        curves[1, i], curves[2, i] = pitch_and_roll(up_in_body(q), outward)
+        curves[3, i] = height_m + rotate(q, heel)[2] - rotate(first, heel)[2]
+        curves[4, i] = height_m + rotate(q, toe)[2] - rotate(first, toe)[2]
+    return curves
