@@ -77,7 +77,8 @@ class Guard:
         """Return the pulse trains that may run at this instant."""
         step_s = now_s - self._now_s
         if not (step_s >= -MAX_SKEW_S and now_s < inf):
-            self.latch("the guard's clock failed")
+            self.latch("the clock ran backwards or failed")
+            self._now_s, self._bursts = -inf, {}
         elif step_s > 0:
             self._now_s = now_s
 

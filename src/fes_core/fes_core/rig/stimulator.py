@@ -14,7 +14,7 @@ class TriggerSettings(Settings):
     line: Literal["rts", "dtr"] = Field("rts", description="The line that works the contact.")
     stimulate_when: Literal["asserted", "released"] = Field(
         description="The state of the line in which the unit stimulates. Wire it for `asserted`: "
-        "a closed or unplugged port releases the line."
+        "an unplugged or unpowered adapter releases the line."
     )
     channel: int = Field(
         1, ge=1, le=MAX_CHANNELS, description="The profile's channel whose timing it follows."

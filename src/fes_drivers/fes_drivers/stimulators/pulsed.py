@@ -101,13 +101,14 @@ class PulsedStimulator(ABC):
             self._send(self._idle_request())
 
     def stop(self) -> None:
-        self._channels = ()
-        self._send(self._stop_request())
+        if self._channels:
+            self._channels = ()
+            self._send(self._stop_request())
 
     def close(self) -> None:
         with suppress(*PORT_ERRORS):
             self.port.reset_output_buffer()
-            self.stop()
+            self._send(self._stop_request())
             # Closing would otherwise wait for as long as flow control holds the frame back.
             if self.port.out_waiting:
                 time.sleep(WRITE_TIMEOUT_S)

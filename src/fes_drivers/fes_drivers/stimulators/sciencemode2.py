@@ -84,7 +84,7 @@ class RehaStim2(PulsedStimulator):
         self._send(Request(self._framing.encode(Packet(number, Code.INIT_ACK, SUCCESS)), None))
         # It ignored whatever was sent before its greeting was answered.
         self._unanswered.clear()
-        self.stop()
+        self._send(self._stop_request())
 
 
 def create(settings: StimulatorSettings, clock: Clock) -> Stimulator:

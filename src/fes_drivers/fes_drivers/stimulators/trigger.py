@@ -1,5 +1,7 @@
 """A control line in place of the foot switch of a stimulator such as the Odstock ODFS Pace."""
 
+import termios
+import tty
 from collections.abc import Sequence
 from contextlib import suppress
 from math import inf
@@ -29,6 +31,11 @@ class TriggerLine:
         self.port = open_port(path, BAUD, lines_on=self._inverted)
 
     def connect(self) -> str:
+        # Closing the port may release the line only where that means rest.
+        modes = termios.tcgetattr(self.port)
+        modes[tty.CFLAG] &= ~termios.HUPCL
+        modes[tty.CFLAG] |= 0 if self._inverted else termios.HUPCL
+        termios.tcsetattr(self.port, termios.TCSANOW, modes)
         self.stop()
         return f"trigger on {self._settings.line.upper()} (the unit itself cannot be checked)"
 

@@ -1,0 +1,159 @@
+"""A stimulator behind its guard: the only holder of a driver that stimulates."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from threading import Condition, Thread
+
+from fes_core.errors import InputError
+from fes_core.profile import Profile
+from fes_core.rig import Rig
+from fes_core.stimulation import ChannelCommand, Command, Pulse, StimulatorStatus
+from fes_drivers.guard import DISARMED, MAX_AGE_S, Guard
+from fes_drivers.interlocks import check_ports, is_emulated, limits_for
+from fes_drivers.stimulators import DEVICE_ERRORS, Clock, Stimulator, describe, open_stimulator
+
+# How often the device is read when no command comes and no pulse is due.
+IDLE_S = 0.05
+
+
+class GuardedStimulator:
+    """Connects, disarmed, or raises an InputError. Any thread may call its methods.
+
+    A command is acted on as it arrives. Between commands `start_timing` gives the pulses that
+    fall due, asking the guard before each one, so it cannot outlast the last command.
+
+    Args:
+        rig: Names the device.
+        profile: Holds the limits, and the channels in use.
+        clock: The clock that stamps commands.
+        deliver: Is given each pulse that the device confirms, by one thread at a time.
+    """
+
+    def __init__(
+        self, rig: Rig, profile: Profile, clock: Clock, deliver: Callable[[Pulse], object]
+    ) -> None:
+        self.description = ""
+        self._rig, self._clock, self._deliver = rig, clock, deliver
+        self._guard = Guard(limits_for(rig, profile))
+        self._channels = [each.channel for each in profile.control.prescriptions().values()]
+        self._trains: tuple[ChannelCommand, ...] = ()
+        self._lock = Condition()
+        self._wake_s = 0.0
+        self._closed = False
+        check_ports(rig)
+        self._device: Stimulator | None = self._connect()
+
+    def start_timing(self) -> None:
+        """Start the thread that times pulses. It ends with `close`, or with the process."""
+        Thread(target=self._time_pulses, name="pulses", daemon=True).start()
+
+    def arm(self) -> None:
+        """Clear a fault, reconnecting if need be, or raise an InputError and stay disarmed."""
+        with self._lock:
+            if self._guard.armed:
+                return
+            check_ports(self._rig)
+            if self._closed:
+                raise InputError(self._rig.stimulator.port, "is closed", "Start the graph again.")
+            device = self._device = self._device or self._connect()
+            with self._latching_faults():
+                device.start(self._channels)
+                self._guard.arm()
+            if not self._guard.armed:
+                remedy = "Check the stimulator and its cable, then arm again."
+                raise InputError(self._rig.stimulator.port, self._guard.fault, remedy)
+            self.step()
+
+    def disarm(self, fault: str = "") -> None:
+        """Stop until the next `arm`. A `fault` is shown until then."""
+        with self._lock, self._latching_faults():
+            self._guard.latch(fault)
+            self._trains = ()
+            if self._device:
+                self._device.stop()
+
+    def submit(self, command: Command) -> None:
+        """Offer a command to the guard, and act on the result at once."""
+        with self._lock, self._latching_faults():
+            now_s = self._clock()
+            # While the device is behind the standing command runs out, so that after a long wait
+            # the output ramps up again.
+            if not (self._device and self._device.behind and command.channels):
+                self._guard.submit(command, now_s)
+            self.step()
+            if self._device and abs(now_s - command.time_s) <= MAX_AGE_S:
+                self._device.keep_alive()
+            if self._device and self._device.next_s < self._wake_s:
+                self._lock.notify()
+
+    def step(self) -> None:
+        """Ask the guard, send what is due, and pass on what the device has confirmed."""
+        with self._lock, self._latching_faults():
+            was_armed = self._guard.armed
+            self._trains = self._guard.output(self._clock())
+            if was_armed and not self._guard.armed:
+                self._fail(self._guard.fault)
+            if self._device:
+                for pulse in self._device.update(self._trains):
+                    self._deliver(pulse)
+
+    def status(self) -> StimulatorStatus:
+        """Return the state of the guard and the device."""
+        with self._lock:
+            guard, device = self._guard, self._device
+            reason = guard.reason if guard.armed else guard.fault or DISARMED
+            behind = guard.armed and device is not None and device.behind
+            return StimulatorStatus(
+                time_s=self._clock(),
+                armed=guard.armed,
+                connected=device is not None,
+                simulated=is_emulated(self._rig),
+                device=self._rig.stimulator.device,
+                fault=guard.fault,
+                reason="the stimulator is slow to answer" if behind else reason,
+                channels=() if behind else self._trains,
+            )
+
+    def close(self) -> None:
+        """Stop the device and release it for good."""
+        with self._lock:
+            self._closed = True
+            self._fail("")
+            self._lock.notify()
+
+    def _connect(self) -> Stimulator:
+        device, self.description = open_stimulator(self._rig.stimulator, self._clock)
+        if (highest := max(self._channels)) > device.channel_count:
+            device.close()
+            raise InputError(
+                "the profile's `control`",
+                f"uses channel {highest}, but this stimulator has {device.channel_count}",
+                f"Use channels 1 to {device.channel_count}.",
+            )
+        return device
+
+    def _time_pulses(self) -> None:
+        with self._lock:
+            while not self._closed:
+                self.step()
+                self._wake_s = self._clock() + IDLE_S
+                if self._device:
+                    self._wake_s = min(self._wake_s, self._device.next_s)
+                self._lock.wait(self._wake_s - self._clock())
+
+    @contextmanager
+    def _latching_faults(self) -> Iterator[None]:
+        try:
+            yield
+        except DEVICE_ERRORS as error:
+            self._fail(describe(error))
+        except BaseException:
+            self._closed = True
+            self._fail("the stimulator's driver crashed")
+            raise
+
+    def _fail(self, fault: str) -> None:
+        self._guard.latch(fault)
+        device, self._device, self._trains = self._device, None, ()
+        if device:
+            device.close()

@@ -1,0 +1,45 @@
+"""What must hold before a stimulator's port is opened. Any doubt counts as a real device."""
+
+from pathlib import Path
+
+from fes_core.errors import InputError
+from fes_core.profile import Profile
+from fes_core.profile.limits import Limits, simulated_limits
+from fes_core.rig import Rig
+from fes_core.rig.sensors import SerialSensor
+from fes_drivers.serial_port import is_pseudo_terminal
+
+
+def is_emulated(rig: Rig) -> bool:
+    """Take the rig's word. A pseudo-terminal alone proves nothing: it can lead to hardware."""
+    return rig.emulated != "none"
+
+
+def limits_for(rig: Rig, profile: Profile) -> Limits:
+    """Return the limits to enforce, or raise an InputError if a person needs their own."""
+    if is_emulated(rig):
+        return profile.limits or simulated_limits()
+    if profile.limits is None or profile.limits == simulated_limits():
+        raise InputError(
+            "the profile's `limits`",
+            "a real stimulator needs limits written for this person, and has no defaults",
+            f"Have a clinician set {', '.join(Limits.model_fields)}.",
+        )
+    return profile.limits
+
+
+def check_ports(rig: Rig) -> None:
+    """Raise an InputError if the rig could join anything simulated to real hardware."""
+    if is_emulated(rig):
+        port = rig.stimulator.port
+        if Path(port).exists() and not is_pseudo_terminal(port):
+            cause = "is no emulator, though the rig says that its stimulator is one"
+            raise InputError(port, cause, "Correct the port, or set `emulated: none` in the rig.")
+        return
+    for sensor in rig.sensors:
+        if isinstance(sensor, SerialSensor) and is_pseudo_terminal(sensor.port):
+            raise InputError(
+                sensor.port,
+                "is an emulated sensor, which may never drive a real stimulator",
+                "Use a real sensor, or set `emulated: all` if the stimulator is emulated too.",
+            )
