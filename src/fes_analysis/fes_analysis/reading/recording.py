@@ -20,18 +20,21 @@ class Recording(ABC):
         files: Every file that it is read from.
         name: What reports call it.
         simulated: Whether it says that its sensors were simulated.
-        profile: The one that a bag was recorded with, else None.
         warnings: What had to be assumed or left out. Complete once it has been read.
         progress: The share read so far, from 0 to 1.
     """
 
     def __init__(self, path: Path, files: Sequence[Path]) -> None:
         self.path, self.files = path, files
-        self.name = path.name
-        self.profile: Profile | None = None
+        self.name = path.absolute().name
         self.simulated = False
         self.warnings: list[str] = []
         self.progress = 0.0
+
+    @property
+    def profile(self) -> Profile | None:
+        """The profile that a bag was recorded with, else None."""
+        return None
 
     def blocks(self) -> Iterator[Signals]:
         """Yield the samples some seconds at a time, so that any length fits in memory."""
@@ -45,18 +48,18 @@ class Recording(ABC):
 
     def read(self) -> Signals:
         """Return all the samples."""
-        return Signals.join(list(self.blocks()))
+        return interleave(list(self.blocks()))
 
     def _warn(self, *warnings: str) -> None:
         self.warnings += [warning for warning in warnings if warning not in self.warnings]
 
     @abstractmethod
     def _blocks(self) -> Iterator[Signals]:
-        """Yield blocks of the same sensors, none of them empty."""
+        """Yield blocks that are not empty. A sensor is in every block from its first on."""
 
 
 def interleave(parts: Sequence[Signals]) -> Signals:
-    """Put sensors with times of their own in one table, with a row for each distinct time."""
+    """Put stretches of any sensors and times in one table, with a row for each distinct time."""
     if len(parts) == 1:
         return parts[0]
     time_s = np.unique(np.concatenate([part.time_s for part in parts]))
@@ -64,6 +67,7 @@ def interleave(parts: Sequence[Signals]) -> Signals:
     for part in parts:
         rows = np.searchsorted(time_s, part.time_s)
         for name, values in part.columns().items():
-            columns[name] = np.full(len(time_s), np.nan)
+            if name not in columns:
+                columns[name] = np.full(len(time_s), np.nan)
             columns[name][rows] = values
     return Signals.from_columns({**columns, TIME_COLUMN: time_s})
