@@ -25,7 +25,7 @@ class StimulatorNode(DeviceNode):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("stimulator", **kwargs)
         self._stimulator: GuardedStimulator | None = None
-        self._status = StimulatorStatus(0.0)
+        self._latest = StimulatorStatus(0.0)
         self._send_pulse = self.sender(topics.PULSES)
         self._send_status = self.sender(topics.STIMULATOR_STATUS)
         self.listen(topics.COMMAND, self._on_command)
@@ -89,7 +89,7 @@ class StimulatorNode(DeviceNode):
         return self.playback()
 
     def _supervise(self) -> None:
-        if self._stimulator and self._status.armed and (doubt := self._doubt_about_sensors()):
+        if self._stimulator and self._latest.armed and (doubt := self._doubt_about_sensors()):
             self._stimulator.disarm(doubt)
         self._publish_status()
 
@@ -98,14 +98,14 @@ class StimulatorNode(DeviceNode):
             status = self._stimulator.status()
         else:
             status = StimulatorStatus(self.now_s(), reason="not configured")
-        if not only_changes or status[1:] != self._status[1:]:
+        if not only_changes or status[1:] != self._latest[1:]:
             self._send_status(status)
-        if status.fault and status.fault != self._status.fault:
+        if status.fault and status.fault != self._latest.fault:
             self.get_logger().error(f"Stimulation stopped: {status.fault}.")
-        self._status = status
+        self._latest = status
 
     def _diagnose(self) -> list[Health]:
-        status = self._status
+        status = self._latest
         if status.fault:
             level, message = Level.ERROR, f"stopped until the next arm: {status.fault}"
         elif status.armed and status.reason:

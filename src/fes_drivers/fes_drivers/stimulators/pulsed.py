@@ -86,7 +86,7 @@ class PulsedStimulator(ABC):
         self.behind = waited_s > self.answer_s
         if self.behind or was_behind:
             # A late pulse may have been given just now, so every period starts again.
-            self._scheduler.restart((train.channel for train in trains), now_s)
+            self._scheduler.restart(self._channels, self._clock())
         if self.behind:
             self.next_s = now_s + POLL_S
         elif now_s < self._sent_s + self.spacing_s:

@@ -90,6 +90,8 @@ class RehaStim2Emulator(StimulatorEmulator):
         if self._period_code:
             self.running = trains
         else:
+            # A pass that arrives on the heels of another overwrites it.
+            self._pulses.clear()
             for train in trains:
                 self._give(train.channel, train.current_ma, train.width_us)
         if self._blocked:

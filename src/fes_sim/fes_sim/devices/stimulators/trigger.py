@@ -27,7 +27,8 @@ class FootSwitchEmulator(StimulatorEmulator):
         self._since_s = inf
 
     def _receive(self, data: bytes) -> None:
-        for asserted in data:
+        # An unplugged adapter releases its line.
+        for asserted in data if self.terminal.plugged else [False]:
             wanted = bool(asserted) == (self._settings.stimulate_when == "asserted")
             self._since_s = min(self._since_s, self._now_s) if wanted else inf
         train = ChannelCommand(self._settings.channel, CURRENT_MA, WIDTH_US, FREQUENCY_HZ)
