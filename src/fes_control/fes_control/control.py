@@ -2,19 +2,23 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from fes_control.channel import Channel
 from fes_control.controllers import Controller, create_controller
+from fes_control.learning import create_learner
+from fes_control.lift import Lift
+from fes_control.pattern import PatternGenerator
 from fes_control.routine import Routine
+from fes_control.swing import SwingJudge
 from fes_core.control import ControlStatus, Mode, StrideOutcome
 from fes_core.errors import InputError
-from fes_core.foot import Terrain
-from fes_core.gait import SWING_PHASES, Activity, Direction, GaitState
+from fes_core.gait import Activity, GaitState, Phase, Stride
 from fes_core.profile import Profile
+from fes_core.profile.control import ControlSettings
 from fes_core.profile.limits import simulated_limits
 from fes_core.stimulation import ChannelCommand, Command
 
-# The ramps are set for this pace, and shorten in proportion at a faster one.
-USUAL_STRIDE_S = 1.2
 # The feet's clocks differ by less. A longer step back is a new clock.
 CLOCK_JUMP_S = 0.5
 
@@ -33,16 +37,22 @@ class Control:
         self._affected = profile.affected
         self._controller = controller or create_controller(profile)
         self._channels = [Channel(each, limits) for each in settings.prescriptions().values()]
-        self._lift = self._channels[0]
-        self._ramps = settings.ramps.rise_s, settings.ramps.extension_s, settings.ramps.fall_s
-        self._terrain = {terrain: getattr(settings.terrain, terrain) for terrain in Terrain}
+        self._dorsiflexion = self._channels[0]
+        self._lifting = self._channels[: 2 if settings.eversion else 1]
+        self._judge = SwingJudge(profile)
+        self._learner = (
+            create_learner(settings.learning, self._judge) if settings.learning else None
+        )
+        self._lift = Lift(settings, self._lifting, self._learner)
+        self._pattern = PatternGenerator(settings.pattern)
         self.delivering = True
         self._intensity = settings.intensity
         self._mode = self._lasting_mode = Mode.WALK
         self._routine: Routine | None = None
         self._time_s: float | None = None
         self._walking = False
-        self._lifted = self._landed = False
+        self._as_prescribed = True
+        self._has_learned = False
         self._charge_uc = 0.0
         self._outcome: StrideOutcome | None = None
 
@@ -51,7 +61,7 @@ class Control:
         """The settings in force, and the latest stride."""
         remaining_s = self._routine.remaining_s if self._routine else 0.0
         return ControlStatus(
-            self._mode, self._intensity, self._lift.strength, remaining_s, self._outcome
+            self._mode, self._intensity, self._dorsiflexion.strength, remaining_s, self._outcome
         )
 
     def set_intensity(self, intensity: float) -> None:
@@ -71,10 +81,10 @@ class Control:
         elif self._walking:
             raise InputError("mode", f"'{mode}' cannot start during a walk", "Sit down first.")
         elif mode is Mode.EXERCISE:
-            lifting = frozenset({self._lift.number})
+            lifting = frozenset(each.number for each in self._lifting)
             self._routine = Routine.exercise(self._settings.exercise, lifting)
         else:
-            self._routine = self._test(strength, channel or self._lift.number)
+            self._routine = self._test(strength, channel or self._dorsiflexion.number)
         self._mode = mode
 
     def update(self, gait: GaitState) -> Command:
@@ -84,26 +94,43 @@ class Control:
         # The controller follows the walk in every mode, so that it is ready when its turn comes.
         wanted = self._controller.update(gait)
         wanted = min(wanted, 1.0) if wanted > 0 else 0.0  # NaN is not above 0.
+        self._judge.update(gait)
         if self._routine:
             self._follow(self._routine, step_s)
         else:
-            self._assist(gait, step_s, wanted if self._mode is Mode.WALK else 0.0)
+            self._assist(gait, step_s, wanted)
         channels = tuple([channel.command() for channel in self._channels if channel.strength])
         if self.delivering and not self._routine:
             for _, current_ma, width_us, frequency_hz in channels:
                 self._charge_uc += current_ma * width_us / 1000 * frequency_hz * step_s
+        leg = gait.affected
+        if leg is not None and leg.phase is Phase.MID_SWING:
+            # Learning would fight a lowered intensity, and wind up while nothing is delivered.
+            whole = self.delivering and self._intensity >= self._settings.intensity
+            self._as_prescribed &= (
+                whole and self._dorsiflexion.strength + self._lifting[-1].strength > 0
+            )
         for stride in gait.strides:
             if stride.side is self._affected:
-                self._outcome = StrideOutcome(stride.contact_s, self._charge_uc)
-                self._charge_uc = 0.0
+                self._outcome = self._finish(stride)
         return Command(gait.time_s, channels)
 
     def strength(self, channels: Iterable[ChannelCommand]) -> float:
         """Return the dorsiflexion channel's charge a pulse, as a share of its prescription."""
         for channel, current_ma, width_us, _ in channels:
-            if channel == self._lift.number and current_ma:
-                return current_ma * width_us / 1000 / self._lift.full_charge_uc
+            if channel == self._dorsiflexion.number and current_ma:
+                return current_ma * width_us / 1000 / self._dorsiflexion.full_charge_uc
         return 0.0
+
+    def learned(self) -> ControlSettings | None:
+        """Return the profile's settings with what has been learned; None if nothing has."""
+        if not self._has_learned:
+            return None
+        learning = self._settings.learning
+        if learning and self._learner:
+            learning = learning.model_copy(update={"learned": self._learner.learned()})
+        changes = {"learning": learning, "pattern": self._pattern.learned()}
+        return self._settings.model_copy(update=changes)
 
     def _advance(self, time_s: float) -> float:
         if self._time_s is None or time_s < self._time_s - CLOCK_JUMP_S:
@@ -129,30 +156,27 @@ class Control:
             self.set_mode(self._lasting_mode)
 
     def _assist(self, gait: GaitState, step_s: float, wanted: float) -> None:
-        lift, leg = self._lift, gait.affected
-        if not wanted and not lift.strength:
-            self._lifted = self._landed = False
-            lift.update(step_s, 0.0, 0.0, 0.0)
-            return
-        rise_s, extension_s, fall_s = self._ramps
-        pace = min(1.0, gait.stride_s / USUAL_STRIDE_S)
-        strength = wanted * self._intensity * self._terrain[gait.terrain]
-        if leg is None:
-            pass
-        elif leg.phase in SWING_PHASES:
-            self._lifted, self._landed = True, False
-        elif wanted and self._landed:
-            # The next burst is due before the last has faded, and the muscle is owed its rest.
-            self._lifted = self._landed = False
-            lift.cut()
-        elif not wanted and self._lifted:
-            self._landed = True
-            since_s = gait.time_s - (leg.contact_s or 0.0)
-            if leg.direction is Direction.FORWARD and 0 <= since_s < extension_s * pace:
-                strength = min(lift.strength, self._intensity)
-        # A back step lands on the toes, so no ramp may delay the controller's release.
-        backward = self._lifted and leg is not None and leg.direction is Direction.BACKWARD
-        lift.update(step_s, strength, rise_s, 0.0 if backward else fall_s * pace)
+        intensity = self._intensity if self._mode is Mode.WALK else 0.0
+        self._lift.update(gait, step_s, wanted if intensity else 0.0, intensity)
+        if self._settings.pattern:
+            ramps = self._settings.ramps
+            patterned = self._channels[len(self._lifting) :]
+            for channel, strength in zip(patterned, self._pattern.update(gait), strict=True):
+                channel.update(step_s, strength * intensity, ramps.rise_s, ramps.fall_s)
+
+    def _finish(self, stride: Stride) -> StrideOutcome:
+        outcome = StrideOutcome(stride.contact_s, self._charge_uc)
+        error = self._judge.error(stride)
+        learned = self._pattern.learn(stride if error and self._as_prescribed else None)
+        if error and self._as_prescribed and self._learner:
+            self._learner.learn(stride, error)
+            learned = True
+        self._has_learned |= learned
+        self._charge_uc, self._as_prescribed = 0.0, True
+        if error is None:
+            return outcome
+        pitch_rad, roll_rad = np.sqrt(np.mean(np.square(error), axis=1)).tolist()
+        return outcome._replace(pitch_error_rad=pitch_rad, roll_error_rad=roll_rad, learned=learned)
 
 
 def _share(name: str, value: float) -> float:

@@ -1,21 +1,15 @@
 """When and how to stimulate."""
 
 from math import sqrt
+from typing import Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from fes_core.profile.assistance import Assistance
+from fes_core.profile.channels import PatternChannel, Prescription
+from fes_core.profile.learning import Learning, Reference
 from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits
 from fes_core.settings import Settings
-from fes_core.stimulation import MAX_CHANNELS
-
-
-class Prescription(Settings):
-    """One channel at full strength. A lower strength narrows the pulses."""
-
-    channel: int = Field(1, ge=1, le=MAX_CHANNELS, description="The stimulator's output.")
-    current_ma: float = Field(30, ge=0, le=100, description="The current of every pulse.")
-    width_us: float = Field(300, gt=0, le=500, description="One phase's width at full strength.")
-    frequency_hz: float = Field(40, ge=10, le=60, description="Pulses a second.")
 
 
 class Ramps(Settings):
@@ -55,15 +49,41 @@ class ControlSettings(Settings):
     dorsiflexion: Prescription = Field(
         default_factory=Prescription, description="The channel that lifts the foot."
     )
+    eversion: Prescription | None = Field(
+        None,
+        description="A second lifting channel, over the fibular muscles. Learning balances it "
+        "against the first, over the tibialis anterior, to control roll.",
+    )
+    pattern: tuple[PatternChannel, ...] = Field(
+        (), description="Further muscles, each timed by the gait cycle."
+    )
     ramps: Ramps = Field(default_factory=Ramps, description="The edges of a burst in walking.")
     terrain: TerrainStrength = Field(
         default_factory=TerrainStrength, description="The strength on stairs and slopes."
+    )
+    reference: Reference = Field(
+        default_factory=Reference, description="The swing that each one is measured against."
+    )
+    learning: Learning | None = Field(None, description="Without it, every burst is the same.")
+    assistance: Assistance | None = Field(
+        None, description="Required for a rig with an orthosis, and ignored by any other."
     )
     exercise: Exercise = Field(default_factory=Exercise, description="Exercise mode.")
 
     def prescriptions(self) -> dict[str, Prescription]:
         """Return every channel in use, under its key."""
-        return {"dorsiflexion": self.dorsiflexion}
+        channels = {"dorsiflexion": self.dorsiflexion}
+        if self.eversion:
+            channels["eversion"] = self.eversion
+        return channels | {f"pattern.{i}": each for i, each in enumerate(self.pattern)}
+
+    @model_validator(mode="after")
+    def _channels_differ(self) -> Self:
+        keys: dict[int, str] = {}
+        for key, pulses in self.prescriptions().items():
+            if (first := keys.setdefault(pulses.channel, key)) != key:
+                raise ValueError(f"{first} and {key} are both on channel {pulses.channel}")
+        return self
 
     def check(self, limits: Limits) -> None:
         """Raise ValueError for a prescription that the guard would have to cut."""

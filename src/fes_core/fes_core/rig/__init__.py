@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from fes_core.rig.orthosis import OrthosisSettings
 from fes_core.rig.sensors import SensorSettings
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.samples import Segment, Side
@@ -23,6 +24,7 @@ class Rig(Settings):
         min_length=1, description="One entry for each port or topic."
     )
     stimulator: StimulatorSettings = Field(description="The stimulator.")
+    orthosis: OrthosisSettings | None = Field(None, description="A powered ankle-foot orthosis.")
 
     @property
     def imus(self) -> list[tuple[Side, Segment]]:

@@ -1,0 +1,146 @@
+"""Iterative learning control of the swing: between strides, and also within them."""
+
+from collections import deque
+from math import degrees
+from statistics import fmean
+
+import numpy as np
+
+from fes_control.curve import value_at
+from fes_control.swing import SHARES, Swing, SwingJudge
+from fes_core.foot import Terrain
+from fes_core.gait import SWING_PHASES, Direction, GaitState, LegState, Phase, Stride
+from fes_core.profile.learning import CURVE_POINTS, Learned, Learning
+from fes_core.signals import Array
+
+# A curve that is fixed in time covers this long after toe-off.
+FIXED_SPAN_S = 1.0
+USUAL_SWING_S = 0.45
+LARGEST_CHANGE = 0.25
+AVERAGED_STRIDES = 3
+SAVED_DIGITS = 3
+
+
+class Learner:
+    """Learns a curve of lift, and of balance between two channels, from each swing's error.
+
+    A curve is played `lead_s` early, so each of its points answers for the error at that point of
+    the swing. As it stands this is the between-strides law of Seel and colleagues: the curves are
+    fixed in time, and learn nothing beyond the end of the swing.
+    """
+
+    span_s = FIXED_SPAN_S
+
+    def __init__(self, settings: Learning) -> None:
+        from scipy.signal import butter, filtfilt
+
+        self._settings = settings
+        self._lead_s = settings.lead_s
+        low_pass = butter(2, settings.cutoff_hz, fs=(CURVE_POINTS - 1) / self.span_s)
+        self._smoothing = filtfilt(
+            *low_pass, np.eye(CURVE_POINTS), axis=0, padtype="even", padlen=CURVE_POINTS - 1
+        )
+        self._lift = [settings.start_strength] * CURVE_POINTS
+        self._balance = [0.0] * CURVE_POINTS
+        if (saved := settings.learned) and saved.method == settings.method:
+            self._lift, self._balance = list(saved.lift), list(saved.balance)
+
+    def update(self, gait: GaitState) -> tuple[float, float]:
+        """Return the lift and the balance for this instant of a burst."""
+        leg = gait.affected
+        if (
+            leg is None
+            or gait.terrain is not Terrain.LEVEL
+            or gait.direction in (Direction.BACKWARD, Direction.SIDEWAYS)
+        ):
+            # The curves describe a level stride forwards. Any other gets their peak.
+            return max(self._lift), fmean(self._balance)
+        share, correction = 0.0, 0.0
+        if leg.phase is not Phase.FOOT_FLAT and leg.toe_off_s is not None:
+            span_s, correction = self._adapt(leg, leg.toe_off_s)
+            share = (gait.time_s + self._lead_s - leg.toe_off_s) / span_s
+        lift = max(self._settings.least_strength, value_at(self._lift, share) + correction)
+        return min(lift, 1.0), value_at(self._balance, share)
+
+    def learn(self, stride: Stride, error: Swing) -> None:
+        """Correct the curves. They are stored clipped, so they cannot wind up."""
+        settings = self._settings
+        shares = self._shares_of(stride)
+        pitch_deg, roll_deg = (
+            np.degrees(np.interp(shares, SHARES, each, right=0)) for each in error
+        )
+        self._lift = self._corrected(
+            self._lift, settings.pitch_gain * pitch_deg, settings.least_strength
+        )
+        self._balance = self._corrected(self._balance, -settings.roll_gain * roll_deg, -1.0)
+
+    def learned(self) -> Learned:
+        """Return the curves, to be saved."""
+        lift, balance = (
+            tuple(round(v, SAVED_DIGITS) for v in each) for each in (self._lift, self._balance)
+        )
+        return Learned(method=self._settings.method, lift=lift, balance=balance)
+
+    def _corrected(self, curve: list[float], change: Array, least: float) -> list[float]:
+        smooth = self._smoothing @ (curve + np.clip(change, -LARGEST_CHANGE, LARGEST_CHANGE))
+        return list(np.clip(smooth, least, 1.0).tolist())
+
+    def _adapt(self, leg: LegState, toe_off_s: float) -> tuple[float, float]:
+        """Return the time that the curves span in this swing, and what to add to the lift."""
+        return self.span_s, 0.0
+
+    def _shares_of(self, stride: Stride) -> Array:
+        """Return the share of that stride's swing at which each point of a curve lay."""
+        return SHARES * self.span_s / (stride.contact_s - stride.toe_off_s)
+
+
+class WithinStrideLearner(Learner):
+    """Also stretches the curves to each swing, and corrects the lift as each part of it begins."""
+
+    span_s = USUAL_SWING_S
+
+    def __init__(self, settings: Learning, judge: SwingJudge) -> None:
+        super().__init__(settings)
+        self._judge = judge
+        self._phase = Phase.FOOT_FLAT
+        self._correction = 0.0
+        self._reached_s: dict[Phase, float] = {}
+        self._shares = {phase: deque[float](maxlen=AVERAGED_STRIDES) for phase in SWING_PHASES}
+
+    def learn(self, stride: Stride, error: Swing) -> None:
+        super().learn(stride, error)
+        for phase, time_s in self._reached_s.items():
+            self._shares[phase].append(
+                (time_s - stride.toe_off_s) / (stride.contact_s - stride.toe_off_s)
+            )
+
+    def _adapt(self, leg: LegState, toe_off_s: float) -> tuple[float, float]:
+        if leg.phase in (Phase.PRE_SWING, Phase.INITIAL_SWING):
+            self._correction, self._reached_s = 0.0, {}
+            if leg.contact_s and leg.contact_s > toe_off_s:
+                self.span_s = leg.contact_s - toe_off_s
+        elif leg.phase is not self._phase and leg.phase in SWING_PHASES:
+            self._reached_s[leg.phase] = leg.phase_start_s
+            if shares := self._shares[leg.phase]:
+                self.span_s = (leg.phase_start_s - toe_off_s) / fmean(shares)
+            error_rad = self._judge.pitch_error_so_far(toe_off_s, self.span_s)
+            if error_rad is not None:
+                self._correction += self._settings.swing_gain * degrees(_trend(error_rad))
+        self._phase = leg.phase
+        return self.span_s, self._correction
+
+    def _shares_of(self, stride: Stride) -> Array:
+        return SHARES
+
+
+def _trend(error: Array) -> float:
+    """Return the mean of the errors since their last change of sign."""
+    opposite = np.flatnonzero(error * error[-1] < 0)
+    return float(error[opposite[-1] + 1 if len(opposite) else 0 :].mean())
+
+
+def create_learner(settings: Learning, judge: SwingJudge) -> Learner:
+    """Build the learner that the profile names."""
+    if settings.method == "between_strides":
+        return Learner(settings)
+    return WithinStrideLearner(settings, judge)

@@ -1,0 +1,41 @@
+"""The stride-to-stride PI controller of Negård, Schauer, Kauert and Raisch (2006)."""
+
+from math import radians
+
+from fes_core.gait import Stride
+from fes_core.profile.channels import Feedback
+
+# Errors are counted in these units, so that one gain suits both measures.
+CLEARANCE_UNIT_M = 0.1
+PITCH_UNIT_RAD = radians(30)
+# One odd stride must not make the next a surprise.
+LARGEST_CHANGE = 0.2
+
+
+class StridePi:
+    """Holds a strength through each stride, and corrects it from that stride's measure."""
+
+    def __init__(self, settings: Feedback) -> None:
+        self._settings = settings
+        self.strength = settings.strength
+        self._error = 0.0
+
+    def update(self, stride: Stride) -> bool:
+        """Correct the strength, and say whether the stride had the measure for it."""
+        error = self._error_of(stride)
+        if error is None:
+            return False
+        gain, integral = self._settings.gain, 1 / (2 * self._settings.integral_strides)
+        change = gain * ((integral + 1) * error + (integral - 1) * self._error)
+        change = max(-LARGEST_CHANGE, min(change, LARGEST_CHANGE))
+        # The clipped strength is the only memory of the integral, so it cannot wind up.
+        self.strength, self._error = max(0.0, min(self.strength + change, 1.0)), error
+        return True
+
+    def _error_of(self, stride: Stride) -> float | None:
+        clearance_m, pitch_deg = self._settings.heel_clearance_m, self._settings.contact_pitch_deg
+        if clearance_m is not None and stride.heel_clearance_m is not None:
+            return (clearance_m - stride.heel_clearance_m) / CLEARANCE_UNIT_M
+        if pitch_deg is not None and stride.contact_pitch_rad is not None:
+            return (radians(pitch_deg) - stride.contact_pitch_rad) / PITCH_UNIT_RAD
+        return None

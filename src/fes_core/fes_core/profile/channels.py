@@ -1,0 +1,66 @@
+"""What each channel of the stimulator gives."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from fes_core.gait import Phase
+from fes_core.settings import Settings
+from fes_core.stimulation import MAX_CHANNELS
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+
+class Prescription(Settings):
+    """One channel at full strength. A lower strength narrows the pulses."""
+
+    channel: int = Field(1, ge=1, le=MAX_CHANNELS, description="The stimulator's output.")
+    current_ma: float = Field(30, ge=0, le=100, description="The current of every pulse.")
+    width_us: float = Field(300, gt=0, le=500, description="One phase's width at full strength.")
+    frequency_hz: float = Field(40, ge=10, le=60, description="Pulses a second.")
+
+
+class Feedback(Settings):
+    """A PI controller that sets a channel's strength once a stride. It has one target."""
+
+    heel_clearance_m: float | None = Field(
+        None, gt=0, le=0.5, description="The target for the heel's greatest height in swing."
+    )
+    contact_pitch_deg: float | None = Field(
+        None, ge=-20, le=40, description="The target for the foot's pitch at contact."
+    )
+    gain: float = Field(
+        0.3, gt=0, le=5, description="K: strength for each 10 cm, or 30 degrees, of error."
+    )
+    integral_strides: float = Field(0.5, ge=0.1, le=20, description="The integral time.")
+    strength: Share = Field(0.6, description="Where it starts. Saving what was learned sets it.")
+
+    @model_validator(mode="after")
+    def _has_one_target(self) -> Self:
+        if (self.heel_clearance_m is None) == (self.contact_pitch_deg is None):
+            raise ValueError("give either heel_clearance_m or contact_pitch_deg")
+        return self
+
+
+class PatternChannel(Prescription):
+    """A muscle that is stimulated once in each forward stride of the affected leg."""
+
+    muscle: str = Field("", max_length=80, description="A label for people.")
+    start_phase: Phase | None = Field(None, description="The phase whose beginning starts it.")
+    start_gci_percent: float | None = Field(
+        None, ge=0, lt=100, description="Instead, the gait cycle index at which it starts."
+    )
+    share: float = Field(1, gt=0, le=3, description="Its length, as a share of `of`.")
+    of: Phase | Literal["swing", "stance", "stride"] = Field(
+        "swing", description="The part of the stride, averaged over the last three."
+    )
+    shape: tuple[Share, ...] = Field(
+        (1,), min_length=1, description="Strengths, evenly spaced from its start to its end."
+    )
+    feedback: Feedback | None = Field(None, description="Scales the shape to meet a target.")
+
+    @model_validator(mode="after")
+    def _has_one_start(self) -> Self:
+        if (self.start_phase is None) == (self.start_gci_percent is None):
+            raise ValueError("give either start_phase or start_gci_percent")
+        return self

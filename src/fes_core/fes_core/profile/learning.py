@@ -1,0 +1,69 @@
+"""How stimulation adapts to the foot's swing, and what it has learned."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fes_core.profile.channels import Share
+from fes_core.settings import Settings
+
+CURVE_POINTS = 41
+
+Balance = Annotated[float, Field(ge=-1, le=1)]
+Method = Literal["between_strides", "within_stride"]
+
+
+class Reference(Settings):
+    """The swing that is aimed for."""
+
+    source: Literal["built_in", "unaffected"] = Field(
+        "built_in",
+        description="`built_in` is a smooth curve from the foot's own pitch at toe-off to "
+        "`contact_pitch_deg`. `unaffected` is the mean of the other foot's latest swings.",
+    )
+    contact_pitch_deg: float = Field(
+        15, ge=-10, le=35, description="Where the built-in curve ends."
+    )
+    roll_deg: float = Field(
+        0, ge=-15, le=15, description="The built-in curve's roll. Inversion is positive."
+    )
+
+
+class Learned(Settings):
+    """The curves that a session ended with. The next one starts from them."""
+
+    method: Method = Field(description="The method that they belong to. Another ignores them.")
+    lift: tuple[Share, ...] = Field(
+        min_length=CURVE_POINTS, max_length=CURVE_POINTS, description="Strength through the swing."
+    )
+    balance: tuple[Balance, ...] = Field(
+        min_length=CURVE_POINTS,
+        max_length=CURVE_POINTS,
+        description="From -1, the dorsiflexion channel alone, to 1, the eversion channel alone.",
+    )
+
+
+class Learning(Settings):
+    """Iterative learning of the swing. It never exceeds the prescription."""
+
+    method: Method = Field(
+        "within_stride",
+        description="`between_strides` corrects a curve that is fixed in time after each stride. "
+        "`within_stride` also stretches it to the swing, and corrects it during the swing.",
+    )
+    pitch_gain: float = Field(
+        0.012, ge=0, le=0.1, description="The next stride's strength for each degree of error."
+    )
+    roll_gain: float = Field(
+        0.03, ge=0, le=0.2, description="The next stride's balance for each degree of error."
+    )
+    swing_gain: float = Field(
+        0.005, ge=0, le=0.1, description="This swing's strength for each degree of error."
+    )
+    lead_s: float = Field(0.12, ge=0, le=0.3, description="How late the foot answers a pulse.")
+    cutoff_hz: float = Field(4, ge=1, le=10, description="Faster changes are not learned.")
+    start_strength: Share = Field(0.7, description="The first curve's, when none is saved.")
+    least_strength: float = Field(
+        0.2, ge=0, le=1, description="The weakest it may become. Best just under the threshold."
+    )
+    learned: Learned | None = Field(None, description="Written when what was learned is saved.")
