@@ -1,0 +1,55 @@
+"""The node that turns the state of the walk into commands."""
+
+import math
+from typing import Any
+
+from fes_control.control import Control
+from fes_core.control import Mode
+from fes_core.errors import InputError, suggest
+from fes_core.gait import GaitState
+from fes_core.ros import topics
+from fes_core.ros.convert import Message
+from fes_core.ros.node import FesNode
+from fes_core.stimulation import StimulatorStatus
+
+STATUS_PERIOD_S = 0.1
+
+
+class ControlNode(FesNode):
+    """Answers every gait state with a command."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__("control", **kwargs)
+        self._control = Control(self.profile)
+        self._armed_until_s = -math.inf
+        self._send_command = self.sender(topics.COMMAND)
+        self._send_status = self.sender(topics.CONTROL_STATUS)
+        self.listen(topics.GAIT_STATE, self._on_gait)
+        self.listen(topics.STIMULATOR_STATUS, self._on_stimulator)
+        self.serve(topics.SET_INTENSITY, self._set_intensity)
+        self.serve(topics.SET_MODE, self._set_mode)
+        self.every(STATUS_PERIOD_S, self._publish_status)
+
+    def _on_gait(self, gait: GaitState) -> None:
+        self._control.delivering = self.now_s() < self._armed_until_s
+        self._send_command(self._control.update(gait))
+        if gait.strides:
+            self._publish_status()
+
+    def _on_stimulator(self, status: StimulatorStatus) -> None:
+        self._armed_until_s = self.now_s() + topics.STATUS_LIFE_S if status.armed else -math.inf
+
+    def _set_intensity(self, request: Message) -> str:
+        self._control.set_intensity(request.intensity)
+        self._publish_status()
+        return f"The intensity is {request.intensity:.0%}."
+
+    def _set_mode(self, request: Message) -> str:
+        if request.mode not in list(Mode):
+            raise InputError("mode", f"there is no '{request.mode}'", suggest(request.mode, Mode))
+        self._control.set_mode(Mode(request.mode), request.strength, request.channel or None)
+        self._publish_status()
+        return f"The mode is {request.mode}."
+
+    def _publish_status(self) -> None:
+        self._send_status(self._control.status)

@@ -1,0 +1,44 @@
+"""The node where samples enter the graph's time, and become the state of each foot."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from fes_core.clock import MAX_AGE_S, ClockMap
+from fes_core.ros import topics
+from fes_core.ros.node import FesNode, Health, Level
+from fes_core.samples import Sample
+from fes_estimation.estimator import Estimator, warm_up
+
+
+class EstimationNode(FesNode):
+    """Listens to every sensor that there could be, on whatever clock each is stamped."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__("estimation", **kwargs)
+        self._estimator = Estimator(self.profile)
+        warm_up()
+        self._send = {side: self.sender(topic) for side, topic in topics.FOOT_STATE.items()}
+        self._worst_age_s = 0.0
+        for topic in topics.SENSOR_TOPICS:
+            self.listen(topic, partial(self._on_sample, ClockMap()))
+        self.report(self._diagnose)
+
+    def _on_sample(self, clock: ClockMap, sample: Sample) -> None:
+        now_s = self.now_s()
+        if (time_s := clock.time_s(sample.time_s, now_s)) is None:
+            return
+        self._worst_age_s = max(self._worst_age_s, now_s - time_s)
+        if clock.offset_s:
+            sample = sample._replace(time_s=time_s)
+        if (foot := self._estimator.update(sample)) is not None:
+            self._send[foot.side](foot)
+
+    def _diagnose(self) -> Iterator[Health]:
+        age_s, self._worst_age_s = self._worst_age_s, 0.0
+        figures = (("worst_age_ms", round(1000 * age_s, 1)),)
+        if age_s > MAX_AGE_S:
+            text = f"Samples are up to {age_s:.1f} s late, which is too late to stimulate on."
+            yield Health("timing", Level.WARN, text, figures)
+        else:
+            yield Health("timing", Level.OK, "No sample is late.", figures)
