@@ -38,7 +38,7 @@ class Control:
         self._controller = controller or create_controller(profile)
         self._channels = [Channel(each, limits) for each in settings.prescriptions().values()]
         self._dorsiflexion = self._channels[0]
-        self._lifting = self._channels[: 2 if settings.eversion else 1]
+        self._lifting = self._channels[: len(settings.lifting())]
         self._judge = SwingJudge(profile)
         self._learner = (
             create_learner(settings.learning, self._judge) if settings.learning else None

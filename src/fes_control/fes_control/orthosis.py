@@ -5,16 +5,22 @@ from typing import NamedTuple
 
 from fes_control.learning import WithinStrideLearner
 from fes_control.swing import SwingJudge
-from fes_core.gait import SWING_PHASES, Direction, GaitState, Phase
+from fes_core.errors import InputError
+from fes_core.gait import SWING_PHASES, Activity, Direction, GaitState, Phase
 from fes_core.profile import Profile
 from fes_core.profile.assistance import Assistance
 from fes_core.profile.learning import Learning
+from fes_core.stimulation import StimulatorStatus
 
 SAFE_TORQUE_NM = 0.0
 MOTOR_LEAD_S = 0.05
 FADE_RAD = radians(5)
 # As in the stimulator's guard, a late call buys no larger step.
 LONGEST_STEP_S = 0.02
+MAX_AGE_S = 0.1
+# The stimulator reports every 0.1 s.
+MAX_STATUS_AGE_S = 0.25
+DISARMED = "disarmed"
 
 
 class Joint(NamedTuple):
@@ -83,3 +89,62 @@ class Assistant:
             wanted_nm = self._learner.update(gait)[0] * settings.max_torque_nm
         room_rad = radians(settings.max_dorsiflexion_deg) - joint.angle_rad
         return wanted_nm * max(0.0, min(room_rad / FADE_RAD, 1.0))
+
+
+class Orthosis:
+    """Gives torque only while the armed stimulator lifts the foot, and every input is fresh.
+
+    Attributes:
+        reason: Why it may give none; empty if it may.
+    """
+
+    def __init__(self, profile: Profile) -> None:
+        settings = profile.control.assistance
+        if settings is None:
+            cause = "is missing, and an orthosis has no default limits"
+            remedy = "Have a clinician set max_torque_nm, max_slew_nm_s and max_dorsiflexion_deg."
+            raise InputError("the profile's control.assistance", cause, remedy)
+        self._assistant, self._limiter = Assistant(profile, settings), TorqueLimiter(settings)
+        self._lifting = {each.channel for each in profile.control.lifting()}
+        self._status = StimulatorStatus(-inf)
+        self._joint, self._joint_s = Joint(0.0, 0.0), -inf
+        self._wanted_nm, self._gait_s = 0.0, -inf
+        self.reason = DISARMED
+
+    def take_status(self, status: StimulatorStatus) -> None:
+        """Take the stimulator's state, whose arming is also the orthosis's."""
+        self._status = status
+
+    def take_joint(self, joint: Joint, now_s: float) -> None:
+        """Take the ankle's state. One that is not finite is as good as none."""
+        if isfinite(joint.angle_rad + joint.rate_rad_s):
+            self._joint, self._joint_s = joint, now_s
+
+    def take_gait(self, gait: GaitState, now_s: float) -> None:
+        """Follow the walk."""
+        self._gait_s = gait.time_s
+        acting = (
+            (gait.step_due or gait.activity is Activity.WALK)
+            and any(train.channel in self._lifting for train in self._status.channels)
+            and not self._refusal(now_s)
+        )
+        self._wanted_nm = self._assistant.update(gait, self._joint if acting else None)
+
+    def torque_nm(self, now_s: float) -> float:
+        """Return the dorsiflexing torque to command now."""
+        self.reason = self._refusal(now_s)
+        if self.reason:
+            self._wanted_nm = 0.0
+            return self._limiter.release()
+        return self._limiter.update(now_s, self._wanted_nm)
+
+    def _refusal(self, now_s: float) -> str:
+        if not abs(now_s - self._status.time_s) <= MAX_STATUS_AGE_S:
+            return "the stimulator is silent"
+        if not self._status.armed:
+            return DISARMED
+        if not abs(now_s - self._joint_s) <= MAX_AGE_S:
+            return "no fresh position and velocity of the joint"
+        if not abs(now_s - self._gait_s) <= MAX_AGE_S:
+            return "no fresh gait state"
+        return ""

@@ -70,6 +70,10 @@ class ControlSettings(Settings):
     )
     exercise: Exercise = Field(default_factory=Exercise, description="Exercise mode.")
 
+    def lifting(self) -> list[Prescription]:
+        """Return the one or two channels that lift the foot."""
+        return [self.dorsiflexion, self.eversion] if self.eversion else [self.dorsiflexion]
+
     def prescriptions(self) -> dict[str, Prescription]:
         """Return every channel in use, under its key."""
         channels = {"dorsiflexion": self.dorsiflexion}
