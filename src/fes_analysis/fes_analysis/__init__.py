@@ -1,1 +1,64 @@
-"""Reading recordings, calibration, replay, validation and reports."""
+"""Reading recordings, calibration, replay, validation and reports.
+
+The names here are the Python API, which needs no ROS graph. Each is imported when it is first
+used, so that a command pays only for what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from fes_analysis.batch import replay_many
+    from fes_analysis.pipeline import Pipeline
+    from fes_analysis.profiles import load_profile, save_profile
+    from fes_analysis.reading import Recording, read_recording
+    from fes_analysis.replaying import calibrate, replay
+    from fes_analysis.summary import Summary
+    from fes_analysis.walk import read_table
+    from fes_control.controllers import Controller
+    from fes_core.errors import InputError
+    from fes_core.gait import GaitState, Phase
+    from fes_core.profile import Profile
+
+__all__ = [
+    "Controller",
+    "GaitState",
+    "InputError",
+    "Phase",
+    "Pipeline",
+    "Profile",
+    "Recording",
+    "Summary",
+    "calibrate",
+    "load_profile",
+    "read_recording",
+    "read_table",
+    "replay",
+    "replay_many",
+    "save_profile",
+]
+
+_HOMES = {
+    "fes_analysis.batch": ("replay_many",),
+    "fes_analysis.pipeline": ("Pipeline",),
+    "fes_analysis.profiles": ("load_profile", "save_profile"),
+    "fes_analysis.reading": ("Recording", "read_recording"),
+    "fes_analysis.replaying": ("calibrate", "replay"),
+    "fes_analysis.summary": ("Summary",),
+    "fes_analysis.walk": ("read_table",),
+    "fes_control.controllers": ("Controller",),
+    "fes_core.errors": ("InputError",),
+    "fes_core.gait": ("GaitState", "Phase"),
+    "fes_core.profile": ("Profile",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(module), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from fes_analysis.reading.files import TableRecording
-from fes_analysis.reading.mapping import RecordingMap
+from fes_analysis.reading.mapping import load_map
 from fes_analysis.reading.recording import Recording
 from fes_analysis.reading.storage import bag_files
-from fes_core.settings import load_settings
 
 __all__ = ["Recording", "read_recording"]
 
@@ -18,7 +17,7 @@ def read_recording(path: Path | str, map_file: Path | str | None = None) -> Reco
         path: A table, any one file of a trial that has a file for each sensor, or a bag.
         map_file: Names the columns, units, files or topics of a recording that is not like ours.
     """
-    mapping = load_settings(Path(map_file), RecordingMap) if map_file else RecordingMap()
+    mapping = load_map(map_file)
     path = Path(path)
     if files := bag_files(path):
         # Imported here, because the message definitions take a while to load.

@@ -1,12 +1,13 @@
 """The map: how to read a table or a bag that is not laid out as ours."""
 
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
 from fes_core.errors import suggest
-from fes_core.settings import Settings
+from fes_core.settings import Settings, load_settings
 from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS, TIME_COLUMN
 
 IMUS = {f"{side}_{segment}": (side, segment) for side, segment in IMU_COLUMNS}
@@ -59,6 +60,11 @@ class RecordingMap(Settings):
         _check("files", self.files, IMUS)
         _check("topics", self.topics, SENSOR_COLUMNS)
         return self
+
+
+def load_map(path: Path | str | None) -> RecordingMap:
+    """Read a map. Without one, recordings must speak for themselves."""
+    return load_settings(Path(path), RecordingMap) if path else RecordingMap()
 
 
 def _check(section: str, entries: Mapping[str, str], known: Iterable[str]) -> None:

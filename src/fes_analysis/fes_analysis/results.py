@@ -1,0 +1,153 @@
+"""The output folder, written as the walk goes by, for a replay or a live run."""
+
+import math
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, ExitStack
+from pathlib import Path
+from typing import Self, TextIO
+
+from fes_analysis import tables
+from fes_analysis.summary import Summary
+from fes_analysis.tally import Tally
+from fes_core.control import StrideOutcome
+from fes_core.errors import InputError
+from fes_core.gait import GaitState, Stride
+from fes_core.output import whole_folder
+from fes_core.profile import Profile
+from fes_core.settings import save_settings
+from fes_core.stimulation import ChannelCommand
+
+TABLES = {
+    "events.csv": tables.EVENT_COLUMNS,
+    "strides.csv": tables.STRIDE_COLUMNS,
+    "samples.csv": tables.SAMPLE_COLUMNS,
+}
+SUMMARY_FILE = "summary.json"
+PROFILE_FILE = "profile-used.yaml"
+RESULT_FILES = (*TABLES, SUMMARY_FILE, PROFILE_FILE, "report.html")
+
+
+def results_folder(out: Path) -> AbstractContextManager[Path]:
+    """Return a context with a draft folder, which then replaces all earlier results in `out`."""
+    for name, columns in TABLES.items():
+        refuse_foreign_table(out / name, columns)
+    return whole_folder(out, replacing=RESULT_FILES)
+
+
+def refuse_foreign_table(path: Path, columns: Sequence[str]) -> None:
+    """Refuse to replace a file that only shares its name with a result. It may be a recording."""
+    start = ",".join(columns[:3]).encode()
+    try:
+        with path.open("rb") as file:
+            foreign = not start.startswith(file.read(len(start)))
+    except OSError:
+        return
+    if foreign:
+        cause = "is not an earlier result, and would be lost"
+        raise InputError(path, cause, "Move it, or choose another --out.")
+
+
+class Results:
+    """Writes the tables while its `with` block runs, and `summary` when that ends.
+
+    Attributes:
+        sensors: For the caller to fill, like `warnings`, `simulated` and `delivered`.
+    """
+
+    summary: Summary
+
+    def __init__(self, folder: Path, profile: Profile, recording: str) -> None:
+        self._folder, self._profile, self._recording = folder, profile, recording
+        self._affected = profile.affected
+        self._tally = Tally(profile.affected)
+        self.sensors: list[str] = []
+        self.warnings: list[str] = []
+        self.simulated = self.delivered = False
+        self.controller = profile.control.controller
+
+    def __enter__(self) -> Self:
+        with ExitStack() as files:
+            self._events, self._strides, self._samples = (
+                files.enter_context(self._start_table(name)) for name in TABLES
+            )
+            self._files = files.pop_all()
+        return self
+
+    def __exit__(self, error_type: object, *_: object) -> None:
+        self._files.close()
+        if error_type is None:
+            self.summary = self._summarise()
+            text = self.summary.model_dump_json(indent=2)
+            (self._folder / SUMMARY_FILE).write_text(f"{text}\n", encoding="utf-8")
+            save_settings(self._folder / PROFILE_FILE, self._profile)
+
+    def add(
+        self,
+        gait: GaitState,
+        channels: Sequence[ChannelCommand],
+        stimulation: float,
+        outcome: StrideOutcome | None = None,
+    ) -> None:
+        """Take one instant.
+
+        Args:
+            gait: The state of the walk.
+            channels: What the guard lets through.
+            stimulation: The dorsiflexion channel's share of its prescribed strength.
+            outcome: Control's account of the affected stride in `gait.strides`, if there is one.
+        """
+        self._samples.write(tables.sample_line(gait, self._affected, stimulation))
+        self._tally.add(gait, channels, stimulation)
+        if gait.events:
+            tables.write_rows(self._events, gait.events)
+        for stride in gait.strides:
+            tables.write_rows(self._strides, [self._stride_row(stride, outcome)])
+
+    def _start_table(self, name: str) -> TextIO:
+        file = (self._folder / name).open("w", encoding="utf-8", newline="")
+        tables.write_rows(file, [TABLES[name]])
+        return file
+
+    def _stride_row(self, stride: Stride, outcome: StrideOutcome | None) -> list[object]:
+        row = tables.stride_cells(stride)
+        if assistance := self._tally.add_stride(stride):
+            row += [assistance.assisted, round(100 * assistance.share)]
+            if outcome and math.isclose(
+                outcome.contact_s, stride.contact_s, rel_tol=0, abs_tol=1e-6
+            ):
+                errors = map(tables.degrees, (outcome.pitch_error_rad, outcome.roll_error_rad))
+                row += [round(outcome.charge_uc, 1), *errors, outcome.learned]
+        return row + [None] * (len(tables.STRIDE_COLUMNS) - len(row))
+
+    def _summarise(self) -> Summary:
+        profile = self._profile
+        figures = self._tally.figures(
+            both_feet=len({name.split("_")[0] for name in self.sensors}) != 1
+        )
+        return Summary.model_validate(
+            {
+                **figures,
+                "recording": self._recording.encode(errors="replace").decode(),
+                "simulated": self.simulated,
+                "delivered": self.delivered,
+                "name": profile.name,
+                "affected": profile.affected,
+                "sensors": self.sensors,
+                "methods": self._methods(),
+                "warnings": self.warnings + self._tally.warnings(self.warnings),
+            }
+        )
+
+    def _methods(self) -> dict[str, str]:
+        detection = self._profile.detection
+        contact: str = detection.contact
+        if contact == "auto":
+            kinds = {"foot": "imu", "pressure": "pressure"}
+            worn = {name.split("_")[1] for name in self.sensors}
+            contact = " and ".join(kind for part, kind in kinds.items() if part in worn) or "none"
+        return {
+            "controller": self.controller,
+            "contact": contact,
+            "direction": detection.direction,
+            "gci": detection.gci,
+        }

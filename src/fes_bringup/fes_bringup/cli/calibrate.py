@@ -1,0 +1,38 @@
+"""`fes calibrate`: write a profile from standing and about ten steps."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fes_analysis import calibrate, read_recording
+from fes_analysis.profiles import existing_profile, save_calibration
+from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument
+from fes_core.output import refuse_to_replace
+from fes_core.samples import Side
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options."""
+    add = parser.add_argument
+    add("recording", type=Path, help=RECORDING_HELP)
+    add("--affected", type=str.lower, choices=SIDES, required=True, help="the side with drop foot")
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="PROFILE",
+        help="a new profile, or one in which to renew only the calibration",
+    )
+    add_map_argument(parser)
+
+
+def run(args: Namespace) -> int:
+    """Calibrate, and save the profile."""
+    affected = Side(args.affected)
+    recording = read_recording(args.recording, args.map)
+    refuse_to_replace(recording.files, [args.out])
+    existing_profile(args.out, affected)
+    result = calibrate(recording, affected)
+    notes = save_calibration(args.out, result)
+    warnings = (f"Warning: {warning}" for warning in (*recording.warnings, *result.warnings))
+    print(*warnings, f"The profile is {args.out}", *notes, sep="\n")
+    return 0

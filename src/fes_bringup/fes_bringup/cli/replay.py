@@ -1,0 +1,76 @@
+"""`fes replay`: analyse recordings, and show what the stimulator would have done."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from textwrap import indent
+
+from fes_analysis import load_profile, read_recording, replay, replay_many
+from fes_analysis.batch import TABLE_FILE, Outcome, is_collection
+from fes_analysis.summary import describe
+from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument, progress_bar
+from fes_core.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options."""
+    add = parser.add_argument
+    add("recordings", type=Path, nargs="+", help=f"{RECORDING_HELP}; or several, or a folder")
+    person = parser.add_mutually_exclusive_group().add_argument
+    person("--affected", type=str.lower, choices=SIDES, help="calibrate on the recording itself")
+    person("--profile", type=Path, help="use this calibration; a bag brings its own")
+    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
+    add("--controller", metavar="NAME", help="use this one, not the profile's")
+    add("--no-report", action="store_true", help="write no report.html")
+    add_map_argument(parser)
+    add("--jobs", type=int, metavar="N", help="recordings at a time (default: one a core)")
+
+
+def run(args: Namespace) -> int:
+    """Replay one recording into the folder, or several into a subfolder each."""
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError("--jobs", f"{args.jobs} is too few", "Give 1 or more.")
+    options = {
+        "profile": load_profile(args.profile) if args.profile else None,
+        "affected": args.affected,
+        "controller": args.controller,
+        "report": not args.no_report,
+    }
+    if not _is_one_recording(args.recordings, args.map):
+        with progress_bar("Replaying") as progress:
+            outcomes = replay_many(
+                args.recordings,
+                args.out,
+                map_file=args.map,
+                jobs=args.jobs or -1,
+                progress=progress,
+                **options,
+            )
+        return _print_outcomes(outcomes, args.out)
+    recording = read_recording(args.recordings[0], args.map)
+    with progress_bar("Replaying") as progress:
+        summary = replay(recording, args.out, progress=progress, **options)
+    print(f"{describe(summary)}\nThe results are in {args.out}")
+    return 0
+
+
+def _is_one_recording(paths: list[Path], map_file: Path | None) -> bool:
+    """Tell a recording, or the files of its several sensors, from several recordings."""
+    if len(paths) == 1:
+        return not is_collection(paths[0])
+    try:
+        files = read_recording(paths[0], map_file).files
+    except InputError:
+        return False
+    return {path.absolute() for path in paths} <= {file.absolute() for file in files}
+
+
+def _print_outcomes(outcomes: list[Outcome], out: Path) -> int:
+    for outcome in outcomes:
+        if outcome.summary:
+            print(f"{outcome.folder.name}\n{indent(describe(outcome.summary), '  ')}")
+        else:
+            print(f"fes: {outcome.error}", file=sys.stderr)
+    done = sum(outcome.summary is not None for outcome in outcomes)
+    print(f"{done} of {len(outcomes)} recordings replayed. The table is {out / TABLE_FILE}")
+    return 0 if done == len(outcomes) else 2
