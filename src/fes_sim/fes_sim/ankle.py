@@ -52,14 +52,16 @@ class Ankle:
         self.pitch_rad += self.pitch_rad_s * span_s
         self.roll_rad += self.roll_rad_s * span_s
 
-    def land(self, span_s: float, lift_nm: float, floor_rad: float, remaining: float) -> None:
+    def land(
+        self, span_s: float, lift_nm: float, floor_rad: float, roll_rad: float, remaining: float
+    ) -> None:
         """Advance while body weight presses the foot flat, which it is when none remains."""
         damping_nm_rad = FLOOR_NM_S_RAD / span_s
         give = remaining**2 / (damping_nm_rad * remaining**2 + FLOOR_NM_RAD)
         self.follow(
             span_s,
             floor_rad + give * (damping_nm_rad * (self.pitch_rad - floor_rad) + lift_nm),
-            give * damping_nm_rad * self.roll_rad,
+            roll_rad + give * damping_nm_rad * (self.roll_rad - roll_rad),
         )
 
     def follow(self, span_s: float, pitch_rad: float, roll_rad: float) -> None:

@@ -25,8 +25,8 @@ ACTIONS = {
 }
 MAX_SPAN_S = 0.005
 LEG_LAG_S = 0.05
-ROCKER_RAD = 0.05  # The sole's lowest point passes from toe to heel over about this much pitch.
-BLOCK_ROWS = 25  # Small, so that preparing a block never delays a live sample.
+ROCKER_RAD = 0.12  # The sole's lowest point passes from toe to heel over about this much pitch.
+BLOCK_ROWS = 100  # Small, so that preparing a block never delays a live sample.
 
 
 class BodyState(NamedTuple):
@@ -189,7 +189,7 @@ class Body:
                 shank_rad = plan.shank_rad - plan.shank_rad_s * span_s * part / parts
                 ankle.swing(span_s / parts, lift_nm, invert_nm, shank_rad, plan.shank_rad_s)
         elif plan.landing:
-            ankle.land(span_s, lift_nm, plan.floor_rad, plan.landing)
+            ankle.land(span_s, lift_nm, plan.floor_rad, plan.roll_rad, plan.landing)
         else:
             ankle.follow(span_s, plan.pitch_rad, plan.roll_rad)
         if plan.swinging or plan.landing:
@@ -240,7 +240,7 @@ def _plan(simulation: Simulation) -> Array:
             time_s, [swing.toe_off_s, swing.contact_s, swing.foot_flat_s]
         )
         raised.bump(swing.toe_off_s, swing.at(0.5), swing.contact_s, 1.0)
-        grounded.go(swing.at(0.7), swing.contact_s, 1.0)
+        grounded.go(swing.at(0.6), swing.contact_s, 1.0)
         grounded.go(swing.foot_flat_s, swing.foot_flat_s + MAX_SPAN_S, 0.0)
         swinging[off:contact] = 1.0
         landing[contact:flat] = np.linspace(1, 0, flat - contact, endpoint=False)

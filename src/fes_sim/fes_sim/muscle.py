@@ -50,7 +50,7 @@ class Patient:
 
     @classmethod
     def draw(cls, seed: int) -> Self:
-        """Return a patient whose gain, delay, lag, stiffness, fatigue and spasticity vary twofold."""
+        """Return a patient whose every value varies twofold, but the threshold by less."""
         random, usual = random_for(seed, "patient"), cls()
 
         def vary(value: float, fold: float = 2.0) -> float:

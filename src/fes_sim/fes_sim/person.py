@@ -28,6 +28,7 @@ class Manner:
         circumduction_m: How far the foot swings out to the side.
         swing_scale: The swing's duration against a symmetric walk's.
         swing_variation: The standard deviation of that between strides, as a share.
+        sag_rad: How far the toes sink in mid-swing, beyond the turn from push-off to landing.
         jitter_rad: The size of the heel's twitches in stance.
     """
 
@@ -39,6 +40,7 @@ class Manner:
     circumduction_m: float = 0.015
     swing_scale: float = 1.0
     swing_variation: float = 0.02
+    sag_rad: float = 0.0
     jitter_rad: float = 0.0
 
 

@@ -1,7 +1,6 @@
 """What a person does, written move by move into the tracks of both legs."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from math import radians
 from typing import NamedTuple
 
@@ -12,6 +11,7 @@ from fes_sim.kinematics import LEFTWARD
 from fes_sim.leg import STANDING_BALANCE, STANDING_LOAD, Leg
 from fes_sim.person import Person
 from fes_sim.step import Footprint, Step, Timing
+from fes_sim.tracks import Track
 
 SEATED_LOAD = 0.08
 SETTLE_S = 0.6
@@ -42,7 +42,7 @@ class Script:
     Attributes:
         steps: Each step with its side, and its number in a walk (0 outside one).
         walks: When the person walks; stimulation is wanted at no other time.
-        trials: The parts by which a scenario is judged, where that is not all of it.
+        trials: When each of a scenario's named movements is made.
         swing_rise: False load on the FSRs in swing, as a share of body weight.
         plateau: The share of the forefoot's load that the heel's FSR goes on showing.
     """
@@ -56,7 +56,7 @@ class Script:
         self.now_s = 0.0
         self.steps: list[tuple[Side, Step, int]] = []
         self.walks: list[Span] = []
-        self.trials: list[Span] = []
+        self.trials: dict[str, list[Span]] = {}
         self.swing_rise, self.plateau = 0.015, 0.0
 
     def about(self, value: float, share: float = 0.2) -> float:
@@ -69,12 +69,15 @@ class Script:
         self.now_s = span.end_s
         return span
 
-    @contextmanager
-    def trial(self) -> Iterator[None]:
-        """Mark what happens in the block as the part to be judged."""
-        start_s = self.now_s
-        yield
-        self.trials.append(Span(start_s, self.now_s))
+    def mark(self, trial: str, start_s: float) -> None:
+        """Name what has happened since a time, so that it can be judged by itself."""
+        self.trials.setdefault(trial, []).append(Span(start_s, self.now_s))
+
+    def shift(self, changes: Mapping[Track, float], duration_s: float, sign: float = 1.0) -> None:
+        """Change several coordinates together, or change them back with a sign of -1."""
+        span = self.wait(self.about(duration_s))
+        for track, change in changes.items():
+            track.go(*span, track.target + sign * change)
 
     def sit(self) -> None:
         """Sit down."""

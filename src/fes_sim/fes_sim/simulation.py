@@ -1,6 +1,6 @@
 """A scenario performed by one person: what the sensors read, and what really happened."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -59,7 +59,7 @@ class Simulation:
         poses: Each segment's motion: the foot's at its sole, below the ankle.
         imus: Each sensor's place on its segment, and its mounting (sensor to segment axes).
         quiet: When the person is not walking, so that no stimulation is wanted.
-        trials: The movements that the scenario is named for, where it also has others.
+        trials: When each of a scenario's named movements is made.
     """
 
     signals: Signals
@@ -70,7 +70,7 @@ class Simulation:
     imus: Mapping[tuple[Side, Segment], Imu]
     swings: tuple[Swing, ...]
     quiet: tuple[Span, ...]
-    trials: tuple[Span, ...]
+    trials: Mapping[str, Sequence[Span]]
 
     @property
     def events(self) -> list[GaitEvent]:
@@ -185,7 +185,7 @@ def simulate(
         imus,
         tuple(_swing(*step) for step in script.steps),
         quiet,
-        tuple(script.trials),
+        script.trials,
     ).measured()
 
 

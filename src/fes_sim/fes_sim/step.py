@@ -82,7 +82,8 @@ class Step:
 
     @property
     def direction(self) -> Direction:
-        ahead_m, left_m = self.origin.offset_to(self.goal)
+        midway_rad = (self.origin.heading_rad + self.goal.heading_rad) / 2
+        ahead_m, left_m = self.origin._replace(heading_rad=midway_rad).offset_to(self.goal)
         if abs(left_m) > abs(ahead_m):
             return Direction.SIDEWAYS
         return Direction.FORWARD if ahead_m > 0 else Direction.BACKWARD
@@ -164,6 +165,7 @@ class Step:
         leg.pitch.go(start_s, t.toe_off_s, leave_rad, late)
         leg.pitch.go(t.toe_off_s, t.swing(0.98), land_rad, brisk)
         leg.pitch.go(t.swing(0.98), t.foot_flat_s, 0.0, early)
+        leg.pitch.bump(t.toe_off_s, t.swing(0.35), t.contact_s, -self.manner.sag_rad)
         # The lowest point passes from one end of the sole to the other as the foot levels.
         level = leave_rad / (leave_rad - land_rad) if leave_rad * land_rad < 0 else 0.5
         middle = 0.2 + 0.6 * level

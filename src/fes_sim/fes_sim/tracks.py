@@ -57,7 +57,7 @@ class Track:
     def wave(
         self, start_s: float, end_s: float, size: float, frequency_hz: float, phase_rad: float = 0.0
     ) -> None:
-        """Add a sine that fades in and out."""
+        """Add a sine that fades in and out, over a period or more."""
         self._waves.append((start_s, end_s, size, frequency_hz, phase_rad))
 
     def at(self, time_s: Array) -> Array:
@@ -66,7 +66,8 @@ class Track:
         for shape, transitions in self._transitions.items():
             values += _sum_transitions(time_s, shape, *np.array(transitions).T)
         for start_s, end_s, size, frequency_hz, phase_rad in self._waves:
-            fade = np.clip(np.minimum(time_s - start_s, end_s - time_s) / WAVE_FADE_S, 0, 1)
+            fade_s = max(WAVE_FADE_S, 1 / frequency_hz)
+            fade = np.clip(np.minimum(time_s - start_s, end_s - time_s) / fade_s, 0, 1)
             values += size * smooth(fade) * np.sin(2 * np.pi * frequency_hz * time_s + phase_rad)
         return values
 

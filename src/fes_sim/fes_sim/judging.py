@@ -1,0 +1,106 @@
+"""Whether stimulation came when it should have, by the simulation's truth."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from fes_core.gait import Direction
+from fes_core.signals import Array
+from fes_sim.script import Span
+from fes_sim.simulation import Simulation, Swing
+
+EFFECTIVE = 0.5  # Of the prescribed strength.
+LATE_S = 0.04
+EARLY_S = 0.08
+
+
+class Row(NamedTuple):
+    """A row of table 5.5 in the bipedal model's thesis: a walk, or one trial of a scenario."""
+
+    label: str
+    scenario: str
+    trial: str | None = None
+
+
+WALKING_ROWS = (
+    Row("Walk, unaffected foot first", "unaffected_first"),
+    Row("Walk, affected foot first", "affected_first"),
+    Row("Walk without pre-swing", "no_heel_off"),
+    Row("Walk with a jittery stance", "jittery_stance"),
+)
+OTHER_ROWS = (
+    Row("Seated, knees flexed", "sitting", "knee_flexed"),
+    Row("Seated, knees extended", "sitting", "knee_extended"),
+    Row("Seated, foot on the thigh", "sitting", "foot_on_thigh"),
+    Row("Weight shifting", "rocking", "weight_shift"),
+    Row("Calf stretch, affected side", "calf_stretch", "affected_calf"),
+    Row("Calf stretch, other side", "calf_stretch", "unaffected_calf"),
+    Row("Rocking, heels up", "rocking", "heels_up"),
+    Row("Rocking, heels down", "rocking", "heels_down"),
+    Row("Rocking, toes up", "rocking", "toes_up"),
+    Row("Rocking, toes down", "rocking", "toes_down"),
+    Row("Balancing, front lift", "balancing", "front_lift"),
+    Row("Balancing, side swing", "balancing", "side_swing"),
+    Row("Balancing, back swing", "balancing", "back_swing"),
+    Row("Balancing, forward swing", "balancing", "forward_swing"),
+)
+
+
+class Verdict(NamedTuple):
+    """How one run went.
+
+    Attributes:
+        wanted: The affected foot's swings in walks.
+        missed: Those that were not assisted.
+        false_s: For how long there was any stimulation outside a walk.
+        false_trials: The named movements during which there was any.
+    """
+
+    wanted: tuple[Swing, ...]
+    missed: tuple[Swing, ...]
+    false_s: float
+    false_trials: frozenset[str]
+
+    def fails(self, row: Row) -> bool:
+        """Say whether this run of a row's scenario has the error that the row looks for."""
+        return row.trial in self.false_trials if row.trial else bool(self.missed)
+
+
+def judge(simulation: Simulation, stimulation: Array) -> Verdict:
+    """Judge a strength (0 to 1) for each row of a simulation.
+
+    A forward swing is assisted by one unbroken burst, of half strength or more from toe-off to
+    contact, with a rest before the next. Back and side steps land on the toes, so they need only
+    their first half, and a back step must be released by the time it lands.
+    """
+    time_s = simulation.signals.time_s
+
+    def during(start_s: float, end_s: float) -> Array:
+        return stimulation[slice(*np.searchsorted(time_s, [start_s, end_s]))]
+
+    def stimulated_s(spans: Iterable[Span]) -> float:
+        return sum(int(np.count_nonzero(during(*span))) for span in spans) / simulation.rate_hz
+
+    def assisted(swing: Swing, previous_s: float, next_s: float) -> bool:
+        end_s = swing.contact_s - EARLY_S if swing.direction is Direction.FORWARD else swing.at(0.5)
+        onsets = np.diff((during(previous_s, end_s) >= EFFECTIVE).astype(int)) > 0
+        released = during(swing.contact_s + LATE_S, next_s)[0] < EFFECTIVE
+        return bool(
+            (during(swing.toe_off_s + LATE_S, end_s) >= EFFECTIVE).all()
+            and onsets.sum() <= 1
+            and not during(swing.contact_s, next_s).all()
+            and (released or swing.direction is not Direction.BACKWARD)
+        )
+
+    wanted = [s for s in simulation.swings if s.side is simulation.affected and s.step]
+    missed = []
+    for swing, following in zip(wanted, [*wanted[1:], None], strict=False):
+        walk_s = max(span.end_s for span in simulation.quiet if span.end_s <= swing.toe_off_s)
+        landed_s = max([walk_s, *(s.contact_s for s in wanted if s.contact_s < swing.toe_off_s)])
+        if not assisted(swing, landed_s, following.toe_off_s if following else time_s[-1]):
+            missed.append(swing)
+    false_trials = {name for name, spans in simulation.trials.items() if stimulated_s(spans)}
+    return Verdict(
+        tuple(wanted), tuple(missed), stimulated_s(simulation.quiet), frozenset(false_trials)
+    )
