@@ -1,0 +1,53 @@
+"""The measures of a stride as people read them, and how far each can be trusted."""
+
+import math
+from typing import NamedTuple
+
+
+class Measure(NamedTuple):
+    """A column of `strides.csv`.
+
+    Attributes:
+        scale: From the column's unit to `unit`.
+        error: Half the width of the 95 % limits of agreement with optical markers, in the
+            column's unit. None where it has not been measured.
+    """
+
+    column: str
+    label: str
+    unit: str
+    decimals: int
+    scale: float = 1.0
+    error: float | None = None
+
+    def number(self, value: float, sign: str = "") -> str:
+        """Format a value of the column. `sign="+"` shows the sign of a change."""
+        return number(value * self.scale, self.decimals, sign)
+
+    def text(self, value: float, sign: str = "") -> str:
+        """Format a value with its unit."""
+        unit = self.unit if self.unit in ("", "°") else f" {self.unit}"
+        return self.number(value, sign) + (unit if math.isfinite(value) else "")
+
+
+def number(value: float | None, decimals: int = 0, sign: str = "") -> str:
+    """Format a figure, or a dash for one that is unknown."""
+    if value is None or not math.isfinite(value):
+        return "\N{EN DASH}"
+    return f"{value:{sign}z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+SPEED = Measure("speed_m_s", "Speed", "m/s", 2)
+LENGTH = Measure("length_m", "Stride length", "cm", 1, 100)
+STRIDE_TIME = Measure("duration_s", "Stride time", "s", 2)
+SWING_TIME = Measure("swing_s", "Swing time", "s", 2)
+SYMMETRY = Measure("symmetry", "Swing symmetry", "", 2)
+CLEARANCE = Measure("clearance_m", "Toe clearance", "cm", 1, 100)
+HEEL_CLEARANCE = Measure("heel_clearance_m", "Heel lift", "cm", 1, 100)
+CONTACT_PITCH = Measure("contact_pitch_deg", "Pitch at contact", "°", 1)
+CONTACT_ROLL = Measure("contact_roll_deg", "Roll at contact", "°", 1)
+DOSE = Measure("dose_uc", "Dose a stride", "µC", 0)
+PITCH_ERROR = Measure("learning_error_deg", "Swing pitch error", "°", 1)
+ROLL_ERROR = Measure("roll_error_deg", "Swing roll error", "°", 1)
+
+FOOT_MEASURES = (CONTACT_PITCH, CONTACT_ROLL, CLEARANCE, HEEL_CLEARANCE, LENGTH, SWING_TIME)

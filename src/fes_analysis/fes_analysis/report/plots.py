@@ -1,0 +1,173 @@
+"""The report's plots. None grows with the length of the recording."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fes_analysis.measures import DOSE, Measure
+from fes_analysis.pages import SIDE_COLOURS, Chart, chart
+from fes_analysis.report.samples import PERCENT, Cycles, Timeline
+from fes_analysis.walk import Walk
+from fes_core.gait import Activity
+from fes_core.samples import Side
+from fes_core.signals import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+STIMULATION = "#6b4fbb"
+UNASSISTED = "#c4161c"
+ACTIVITIES = {
+    Activity.REST: ("Resting", "#d5dbe2"),
+    Activity.STAND: ("Standing", "#8fa3b8"),
+    Activity.WALK: ("Walking", "#2f9461"),
+}
+MAX_DOTS = 200
+SMOOTHING_STRIDES = 9
+MINUTES_FROM_S = 300
+# The least height of a trend's axis, in its unit, so that noise does not look like change.
+LEAST_SPAN = {"°": 8.0, "cm": 4.0, "m/s": 0.3, "s": 0.3}
+
+
+def side_label(walk: Walk, side: Side) -> str:
+    """Name a foot."""
+    return side.capitalize() + (" (affected)" if side is walk.summary.affected else "")
+
+
+def plot_timeline(walk: Walk, timeline: Timeline) -> Chart:
+    """Draw activity, the affected foot's pitch and the stimulation against time."""
+    affected = walk.summary.affected
+    edges, label = _clock(walk, timeline.edges_s)
+    middles = (edges[1:] + edges[:-1]) / 2
+    description = "Activity, foot pitch and stimulation over time"
+    with chart(description, rows=3, row_height_in=0.95) as drawn:
+        activity, pitch, stimulation = drawn.axes
+        activity.get_gridspec().set_height_ratios([1, 4, 2.5])  # type: ignore[union-attr]
+        rows = np.maximum(sum(timeline.activity_rows.values()), 1)
+        floor = np.zeros(len(middles))
+        for kind, (name, colour) in ACTIVITIES.items():
+            top = floor + timeline.activity_rows[kind] / rows
+            activity.stairs(top, edges, baseline=floor, fill=True, color=colour, label=name, lw=0)
+            floor = top
+        activity.set(ylim=(0, 1), yticks=[])
+        pitch.fill_between(
+            middles, timeline.low_deg, timeline.high_deg, color=SIDE_COLOURS[affected], lw=0.8
+        )
+        pitch.set_ylabel(f"{affected.capitalize()} foot\npitch (°)")
+        pitch.update_datalim([(0, -10), (0, 10)])
+        peaks = 100 * np.nan_to_num(timeline.stimulation)
+        stimulation.stairs(peaks, edges, fill=True, color=STIMULATION, alpha=0.6, lw=0)
+        stimulation.set(ylim=(0, 125), yticks=[0, 100], ylabel="Stimulation\n(%)", xlabel=label)
+        strides = walk.all_of(affected)
+        swings, _ = _clock(walk, (strides["contact_s"] - strides["swing_s"] / 2))
+        counts, _ = np.histogram(swings[strides["assisted"] == 0], edges)
+        if len(marked := middles[counts > 0]):
+            style = {"color": UNASSISTED, "label": "Swing not assisted", "ms": 5}
+            stimulation.plot(marked, np.full(len(marked), 113), "v", **style)
+        for axes in drawn.axes:
+            axes.set_xlim(edges[0], edges[-1])
+            axes.tick_params(labelbottom=axes is stimulation)
+        _legend(drawn.axes)
+    return drawn
+
+
+def plot_cycles(walk: Walk, cycles: Mapping[Side, Cycles]) -> Chart | None:
+    """Draw both feet's pitch and roll from contact to contact, if either was measured."""
+    curves = {side: each for side, foot in cycles.items() if (each := foot.curves()).size}
+    if not curves:
+        return None
+    with chart("Pitch and roll through the stride", columns=2, row_height_in=2.9) as drawn:
+        titles = ("Pitch (°): toes up is positive", "Roll (°): inversion is positive")
+        for index, (axes, title) in enumerate(zip(drawn.axes, titles, strict=True)):
+            for side, signals in curves.items():
+                low, middle, high = np.percentile(signals[index], [10, 50, 90], axis=0)
+                colour, toe_off = SIDE_COLOURS[side], np.median(cycles[side].toe_off_percent)
+                axes.fill_between(PERCENT, low, high, color=colour, alpha=0.18, lw=0)
+                axes.plot(PERCENT, middle, color=colour, label=side_label(walk, side))
+                axes.plot(toe_off, np.interp(toe_off, PERCENT, middle), "o", color=colour)
+            axes.set(title=title, xlim=(0, 100), xlabel="Stride, from contact to contact (%)")
+            axes.update_datalim([(0, -10), (0, 10)])
+            if walk.summary.affected in curves:
+                _shade_stimulation(axes, np.median(curves[walk.summary.affected][2], axis=0))
+        drawn.axes[0].plot([], [], "o", color="grey", label="Toe-off")
+        _legend(drawn.axes)
+    return drawn
+
+
+def plot_trends(walk: Walk, measures: Sequence[Measure]) -> Chart:
+    """Draw each measure of both feet's steady strides against time."""
+    description = f"Trends: {', '.join(measure.label for measure in measures)}"
+    with chart(description, columns=len(measures), row_height_in=2.4) as drawn:
+        for axes, measure in zip(drawn.axes, measures, strict=True):
+            for side in Side:
+                strides = walk.steady(side)
+                times, label = _clock(walk, strides["contact_s"])
+                values = strides[measure.column] * measure.scale
+                _scatter(axes, times, values, SIDE_COLOURS[side], side_label(walk, side))
+            low, high = axes.get_ylim()
+            pad = max(LEAST_SPAN[measure.unit] - (high - low), 0) / 2
+            title = f"{measure.label} ({measure.unit})"
+            axes.set(title=title, xlabel=label, ylim=(low - pad, high + pad))
+        _legend(drawn.axes)
+    return drawn
+
+
+def plot_strides(walk: Walk, measures: Sequence[Measure]) -> Chart:
+    """Draw the controller's error and the dose for each stride of the affected foot."""
+    affected = walk.summary.affected
+    strides = walk.all_of(affected)
+    numbers = np.arange(1.0, len(strides["side"]) + 1)
+    description = f"For each stride: {', '.join(measure.label for measure in measures)}"
+    with chart(description, columns=len(measures), row_height_in=2.0) as drawn:
+        for axes, measure in zip(drawn.axes, measures, strict=True):
+            colour = STIMULATION if measure is DOSE else SIDE_COLOURS[affected]
+            x, y = _thin(numbers, strides[measure.column])
+            axes.plot(x, y, ".-", color=colour, lw=0.8)
+            axes.set(
+                title=f"{measure.label} ({measure.unit})", xlabel=f"Stride of the {affected} foot"
+            )
+            axes.set(xlim=(0, len(numbers) + 1), ylim=(0, 1.15 * max(y.max(), 1)))
+            axes.locator_params(axis="x", integer=True)
+    return drawn
+
+
+def _clock(walk: Walk, time_s: Array) -> tuple[Array, str]:
+    unit, seconds = ("min", 60) if walk.summary.duration_s > MINUTES_FROM_S else ("s", 1)
+    return (time_s - walk.summary.start_s) / seconds, f"Time ({unit})"
+
+
+def _shade_stimulation(axes: "Axes", strength: Array) -> None:
+    if strength.any():
+        style = {"color": STIMULATION, "alpha": 0.35, "lw": 0, "label": "Stimulation"}
+        axes.fill_between(PERCENT, 0.07 * strength, transform=axes.get_xaxis_transform(), **style)
+
+
+def _scatter(axes: "Axes", x: Array, y: Array, colour: str, label: str) -> None:
+    """Draw dots, and their running median."""
+    x, y = _thin(x, y)
+    if len(x):
+        axes.plot(x, y, ".", color=colour, alpha=0.4, ms=5, mew=0)
+        reach = SMOOTHING_STRIDES // 2
+        smooth = [np.median(y[max(i - reach, 0) : i + reach + 1]) for i in range(len(y))]
+        axes.plot(x, smooth, color=colour, label=label)
+
+
+def _thin(x: Array, y: Array) -> tuple[Array, Array]:
+    """Drop unknown values, and replace too many points by the medians of neighbours."""
+    points = np.column_stack([x, y])[np.isfinite(y)]
+    if len(points) > MAX_DOTS:
+        points = np.array([np.median(part, axis=0) for part in np.array_split(points, MAX_DOTS)])
+    return points[:, 0], points[:, 1]
+
+
+def _legend(panels: Sequence["Axes"]) -> None:
+    """Put one legend above the panels, with each label once."""
+    entries = {
+        label: handle
+        for axes in panels
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    panels[0].figure.legend(
+        entries.values(), entries.keys(), loc="outside upper right", ncols=max(len(entries), 1)
+    )

@@ -1,0 +1,84 @@
+"""What the plots need from `samples.csv`, in memory that does not grow with its length."""
+
+from pathlib import Path
+
+import numpy as np
+
+from fes_analysis.walk import Columns, Walk, read_columns
+from fes_core.gait import Activity
+from fes_core.samples import Side
+from fes_core.signals import Array
+
+MAX_BINS = 1200
+MIN_BIN_S = 0.04  # two samples at the slowest rate
+MAX_CURVES = 200
+PERCENT = np.linspace(0, 100, 101)
+MAX_GAP_SHARE = 0.1  # A stride with a longer hole has no curve.
+
+
+class Timeline:
+    """The recording in equal bins. NaN marks a bin without samples."""
+
+    def __init__(self, walk: Walk) -> None:
+        summary = walk.summary
+        bins = int(np.clip(summary.duration_s / MIN_BIN_S, 1, MAX_BINS))
+        self.edges_s = summary.start_s + np.linspace(
+            0, max(summary.duration_s, MIN_BIN_S), bins + 1
+        )
+        self.activity_rows = {activity: np.zeros(bins) for activity in Activity}
+        self.stimulation, self.high_deg, self.low_deg = np.full((3, bins), np.nan)
+        self._pitch = f"{summary.affected}_pitch_deg"
+
+    def add(self, block: Columns) -> None:
+        """Take a block of rows."""
+        bins = np.searchsorted(self.edges_s[1:-1], block["time_s"])
+        for activity, rows in self.activity_rows.items():
+            np.add.at(rows, bins, block["activity"] == activity)
+        np.fmax.at(self.stimulation, bins, block["stimulation"])
+        np.fmax.at(self.high_deg, bins, block[self._pitch])
+        np.fmin.at(self.low_deg, bins, block[self._pitch])
+
+
+class Cycles:
+    """One foot's steady strides from contact to contact, sampled evenly over the recording."""
+
+    def __init__(self, walk: Walk, side: Side) -> None:
+        strides = walk.steady(side)
+        chosen = slice(None, None, len(strides["side"]) // MAX_CURVES + 1)
+        self._end_s, duration_s = strides["contact_s"][chosen], strides["duration_s"][chosen]
+        self._start_s = self._end_s - duration_s
+        self.toe_off_percent = 100 * (1 - strides["swing_s"][chosen] / duration_s)
+        self._names = ("time_s", f"{side}_pitch_deg", f"{side}_roll_deg", "stimulation")
+        self._kept: list[Array] = []
+
+    def add(self, block: Columns) -> None:
+        """Keep the rows that lie in a chosen stride."""
+        time_s = block["time_s"]
+        inside = np.searchsorted(self._start_s, time_s) > np.searchsorted(self._end_s, time_s)
+        self._kept.append(np.column_stack([block[name][inside] for name in self._names]))
+
+    def curves(self) -> Array:
+        """Return pitch, roll and stimulation at each `PERCENT`, shape (3, strides, 101)."""
+        rows = np.concatenate(self._kept)
+        time_s, *signals = rows[np.isfinite(rows).all(axis=1)].T
+        curves = []
+        for start_s, end_s in zip(self._start_s, self._end_s, strict=True):
+            seen_s = time_s[slice(*np.searchsorted(time_s, [start_s, end_s]))]
+            if np.diff([start_s, *seen_s, end_s]).max() <= MAX_GAP_SHARE * (end_s - start_s):
+                at_s = start_s + PERCENT / 100 * (end_s - start_s)
+                at_s = np.clip(at_s, seen_s[0], seen_s[-1])
+                curves.append([np.interp(at_s, time_s, signal) for signal in signals])
+        return np.reshape(curves, (-1, len(signals), len(PERCENT))).swapaxes(0, 1)
+
+
+def read_samples(folder: Path, walk: Walk) -> tuple[Timeline, dict[Side, Cycles]]:
+    """Go through `samples.csv` once."""
+    timeline, cycles = Timeline(walk), {side: Cycles(walk, side) for side in Side}
+    angles = [f"{side}_{angle}_deg" for side in Side for angle in ("pitch", "roll")]
+    for block in read_columns(
+        folder / "samples.csv", ["time_s", "activity", "stimulation", *angles]
+    ):
+        timeline.add(block)
+        for foot in cycles.values():
+            foot.add(block)
+    return timeline, cycles

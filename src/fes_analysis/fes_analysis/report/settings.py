@@ -1,0 +1,55 @@
+"""The settings that a run used, in a few lines."""
+
+from collections.abc import Mapping
+
+from fes_analysis.pages import Table
+from fes_analysis.summary import Summary
+from fes_core.profile import Profile
+
+# The ending of a key names its unit. Longer endings come first.
+UNITS = {
+    "_m_s": " m/s",
+    "_ma": " mA",
+    "_us": " µs",
+    "_hz": " Hz",
+    "_cm2": " cm²",
+    "_deg": "°",
+    "_percent": " %",
+    "_nm_s": " N m/s",
+    "_nm": " N m",
+    "_s": " s",
+    "_m": " m",
+}
+LEFT_OUT = {"controller", "learned"}
+
+
+def settings_table(summary: Summary, profile: Profile) -> Table:
+    """List the sensors, the methods, every control setting and the limits."""
+    rows = {
+        "Sensors": ", ".join(summary.sensors).replace("_", " ") or "none",
+        "Methods": ", ".join(f"{job}: {method}" for job, method in summary.methods.items()),
+        "First step": "assisted" if profile.detection.assist_first_step else "not assisted",
+    }
+    for key, value in profile.control.model_dump(mode="json", exclude_none=True).items():
+        if key not in LEFT_OUT and value != []:
+            rows[key.replace("_", " ").capitalize()] = _words(value)
+    limits = profile.limits
+    rows["Limits"] = _words(limits.model_dump()) if limits else "none set: the simulator's apply"
+    return Table([], list(rows.items()))
+
+
+def _words(value: object) -> str:
+    if isinstance(value, Mapping):
+        return ", ".join(_setting(*item) for item in value.items() if item[0] not in LEFT_OUT)
+    if isinstance(value, list):
+        between = "\n" if value and isinstance(value[0], Mapping) else " "
+        return between.join(map(_words, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def _setting(key: str, value: object) -> str:
+    ending = next((ending for ending in UNITS if key.endswith(ending)), "")
+    words = f"({_words(value)})" if isinstance(value, Mapping) else _words(value)
+    return f"{key.removesuffix(ending).replace('_', ' ')} {words}{UNITS.get(ending, '')}"

@@ -1,0 +1,85 @@
+// Draws the feet and the last seconds of the walk. A missing value is drawn as missing.
+
+const PHASES = {
+  foot_flat: "Foot flat",
+  pre_swing: "Heel off",
+  initial_swing: "Early swing",
+  mid_swing: "Mid-swing",
+  terminal_swing: "Late swing",
+  loading: "Landing",
+};
+const SIDES = { left: "Left", right: "Right" };
+const FULL_LOAD_RADIUS = { forefoot: 17, heel: 12 };
+const [HEEL, TOES] = ["78 86", "146 86"]; // where the drawn shoe pivots
+const TRACE_S = 8;
+const TRACE_GAP_S = 0.5;
+const TRACE_DEG = { top: 40, bottom: -80, rules: [20, 0, -30, -60] };
+
+export const $ = (id) => document.getElementById(id);
+
+// Unchanged text is left alone, so that a screen reader does not repeat it.
+export function write(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+const figures = Object.keys(SIDES).map((side) => {
+  const figure = $("foot").content.firstElementChild.cloneNode(true);
+  figure.id = side;
+  return $("feet").appendChild(figure);
+});
+
+export function drawFeet(state) {
+  for (const figure of figures) {
+    const side = figure.id;
+    const foot = state?.gait?.feet[side];
+    const part = (name) => figure.querySelector(name);
+    const measured = foot?.pitch_deg != null;
+    write(part("figcaption"), SIDES[side] + (side === state?.affected ? " (affected)" : ""));
+    write(part(".pitch"), measured ? `${Math.round(foot.pitch_deg)}°` : "–");
+    write(part(".roll"), measured ? `roll ${Math.round(foot.roll_deg)}°` : "");
+    write(part(".phase"), foot ? PHASES[foot.phase] : "No signal");
+    const pitch = foot?.pitch_deg ?? 0;
+    part(".shoe").setAttribute("transform", `rotate(${-pitch} ${pitch > 0 ? HEEL : TOES})`);
+    part(".shoe").classList.toggle("absent", !measured);
+    part(".sole").classList.toggle("absent", foot?.heel == null);
+    for (const [place, radius] of Object.entries(FULL_LOAD_RADIUS)) {
+      const load = Math.min(Math.max(foot?.[place] ?? 0, 0), 1);
+      part(`.${place}`).setAttribute("r", radius * Math.sqrt(load));
+    }
+    Object.keys(PHASES).forEach((phase, index) => {
+      part(".phases").children[index].classList.toggle("now", phase === foot?.phase);
+    });
+  }
+}
+
+let history = [];
+
+export function drawTrace(state) {
+  const now = performance.now() / 1000;
+  const pitch = state?.gait?.feet[state.affected]?.pitch_deg;
+  const strength = state?.stimulator?.strength ?? 0;
+  history = state ? [...history.filter((p) => now - p.time < TRACE_S), { time: now, pitch, strength }] : [];
+
+  const canvas = $("trace");
+  const { clientWidth: width, clientHeight: height } = canvas;
+  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  const x = (time) => Math.round(width * (1 - (now - time) / TRACE_S));
+  const y = (deg) => (height * (TRACE_DEG.top - deg)) / (TRACE_DEG.top - TRACE_DEG.bottom);
+
+  for (const deg of TRACE_DEG.rules) {
+    pen.fillStyle = "#dde3ea";
+    pen.fillRect(0, y(deg), width, 1);
+    pen.fillStyle = "#5b6876";
+    pen.fillText(`${deg}°`, 0, y(deg) - 2);
+  }
+  Object.assign(pen, { fillStyle: "#6b4fbb55", strokeStyle: "#1f5fa8", lineWidth: 2, lineJoin: "round" });
+  history.forEach((point, index) => {
+    const before = history[index - 1];
+    const joined = before && point.time - before.time < TRACE_GAP_S;
+    if (joined) pen.fillRect(x(before.time), height, x(point.time) - x(before.time), -height * point.strength);
+    if (point.pitch != null) pen[joined && before.pitch != null ? "lineTo" : "moveTo"](x(point.time), y(point.pitch));
+  });
+  pen.stroke();
+}

@@ -1,0 +1,88 @@
+import asyncio
+import math
+
+import pytest
+
+from fes_bringup.console.link import Reply
+from fes_core.foot import FootState
+from fes_core.gait import Direction, LegState, Phase, Stride
+from fes_core.samples import Side
+from fes_core.stimulation import ChannelCommand
+
+
+def test_stop_needs_no_body_and_no_live_state(console):
+    console.graph.time_s += 60
+    assert console.request("POST", "/command/stop", "nonsense", Origin=console.origin)[0] == 200
+    assert console.graph.calls == ["emergency_stop"]
+
+
+@pytest.mark.parametrize(
+    ("action", "value"),
+    [
+        *[("intensity", value) for value in (1.01, -0.1, math.nan, math.inf, "1", True, None)],
+        *[("mode", value) for value in ("test", "run", 1, [])],
+    ],
+)
+def test_a_value_out_of_bounds_never_reaches_the_graph(console, action, value):
+    reply = console.command(action, value=value)
+    assert not reply.ok
+    assert "value" in reply.message
+    assert console.graph.calls == []
+
+
+@pytest.mark.parametrize("age_s", [2.5, -1])
+def test_a_command_that_is_not_of_the_present_is_ignored(console, age_s):
+    assert not console.command("arm", seen_s=console.graph.time_s - age_s).ok
+    assert console.graph.calls == []
+
+
+def test_an_arm_sent_before_a_stop_does_not_undo_it(console):
+    seen_s = console.graph.time_s
+    console.graph.time_s += 0.1
+    console.command("stop")
+    assert not console.command("arm", seen_s=seen_s).ok
+    assert not console.state()["stimulator"]["armed"]
+    assert console.command("arm").ok
+
+
+def test_a_stop_during_a_slow_arm_wins(console):
+    async def arm_after_a_stop():
+        console.graph.time_s += 0.1
+        await asyncio.to_thread(console.command, "stop")
+        console.graph.change("stimulator", armed=True)
+        return Reply(True)
+
+    console.graph.replies["arm"] = arm_after_a_stop
+    assert not console.command("arm").ok
+    assert not console.state()["stimulator"]["armed"]
+
+
+def test_a_silent_graph_leaves_no_state_and_cannot_be_armed(console):
+    console.graph.view.add_health("left_foot", "ok", "working")
+    assert console.state()["health"] == [{"level": "ok", "text": "Left foot: working"}]
+    console.graph.time_s += 0.6
+    state = console.state()
+    assert [state[part] for part in ("stimulator", "control", "gait")] == [None] * 3
+    assert not console.command("arm").ok
+    assert console.graph.calls == []
+    console.graph.time_s += 2
+    assert console.state()["health"] == [
+        {"level": "fault", "text": "Left foot: no longer reporting"}
+    ]
+
+
+def test_stimulation_shown_is_what_the_guard_lets_through(console):
+    console.graph.change("control", strength=1.0)
+    assert console.state()["stimulator"]["strength"] == 0
+    channels = (ChannelCommand(2, 30, 300, 40), ChannelCommand(1, 30, 150, 40))
+    console.graph.change("stimulator", channels=channels)
+    assert console.state()["stimulator"]["strength"] == 0.5
+
+
+def test_one_foot_alone_counts_two_steps_a_stride(console):
+    left, right = (LegState(FootState(0, side), Phase.FOOT_FLAT, 0) for side in Side)
+    stride = Stride(Side.LEFT, 0, 0.4, Direction.FORWARD)
+    for unaffected, steps in ((right, 1), (None, 3)):
+        console.graph.change("gait", affected=left, unaffected=unaffected)
+        console.graph.view.add_stride(stride)
+        assert console.state()["steps"] == steps
