@@ -11,7 +11,9 @@ import serial
 from fes_core.errors import InputError
 from fes_core.stimulation import ChannelCommand
 from fes_drivers.stimulators import probe, sciencemode2, trigger
-from fes_drivers.stimulators.codecs.sciencemode3 import Level
+from fes_drivers.stimulators.codecs.framing import Packet
+from fes_drivers.stimulators.codecs.sciencemode2 import ScienceMode2Framing
+from fes_drivers.stimulators.codecs.sciencemode3 import Level, ScienceMode3Framing
 from fes_sim.devices.stimulators import StimulatorFault
 from support.stimulators import DEVICES, SCIENCEMODES, TRAIN, bench_for, make_profile, make_rig
 
@@ -264,3 +266,38 @@ def test_the_guard_cuts_a_triggered_burst_and_no_pulse_is_claimed(armed):
     pulses = armed.run(4, TRAIN)
     assert pulses[-1].time_s - pulses[0].time_s == pytest.approx(2, abs=0.03)
     assert armed.confirmed == []
+
+
+@pytest.mark.parametrize(
+    ("device", "frame", "cause"),
+    [
+        ("sciencemode1", b"\xc0", "refused a command"),
+        ("sciencemode2", ScienceMode2Framing.encode(Packet(0xF0, 33, b"\xf8")), "it is busy"),
+        ("sciencemode2", ScienceMode2Framing.encode(Packet(1, 3, b"\x00")), "refused a command"),
+        ("sciencemode2", ScienceMode2Framing.encode(Packet(1, 38, b"\x81")), "error 81"),
+        ("sciencemode3", ScienceMode3Framing.encode(Packet(60, 66, b"\x01")), "damaged"),
+        ("sciencemode3", ScienceMode3Framing.encode(Packet(1, 67, b"\x00")), "error 0"),
+        ("sciencemode4", ScienceMode3Framing.encode(Packet(1, 3)), "error 0"),
+        ("sciencemode4", ScienceMode3Framing.encode(Packet(1, 3, b"\x1c\x13\x00")), "channel 8"),
+    ],
+)
+def test_any_answer_but_success_is_a_fault(armed, frame, cause):
+    armed.emulator.terminal.write(frame)
+    assert not armed.run(0.1, TRAIN)
+    assert cause in armed.stimulator.status().fault
+
+
+@on("sciencemode4")
+def test_arming_again_does_not_interrupt_a_burst(armed):
+    armed.run(0.3, TRAIN)
+    armed.stimulator.arm()
+    assert {pulse.current_ma for pulse in armed.run(0.2, TRAIN)} == {30}
+
+
+@on("sciencemode4")
+def test_stimulation_recovers_from_a_clock_that_ran_backwards_only_by_a_new_arm(armed):
+    armed.run(0.3, TRAIN)
+    armed.now_s -= 50
+    assert not armed.run(0.3, TRAIN)
+    armed.stimulator.arm()
+    assert armed.run(0.3, TRAIN)

@@ -35,7 +35,7 @@ def send(bench, data, baud=None):
     with open_port(bench.rig.stimulator.port, baud or bench.emulator.baud) as port:
         port.write(data)
         bench.run(0.001, host=False)
-        return port.read(1000)
+        return b"".join(iter(port.read, b""))
 
 
 @pytest.mark.parametrize(
@@ -92,3 +92,35 @@ def test_the_vendors_device_timed_frames_are_understood(bench, device, vendor_fr
         asked = [e.get("points_us_ma") or [[e["pulse_width_us"], e["current_ma"]]] for e in entries]
         expected = [(c, ma, us) for c, ((us, ma), *_) in zip(channels, asked, strict=True) if ma]
         assert [train[:3] for train in bench.emulator.running] == expected
+
+
+@pytest.mark.parametrize(
+    ("device", "requests", "answer"),
+    [
+        ("sciencemode2", [(10, b"")], (11, b"\0\0")),
+        ("sciencemode2", [(32, b"\0\0\x64\x0a")], (33, b"\xfd")),
+        ("sciencemode2", [(36, b"\0\x02\x00\x0a")], (37, b"\xfe")),
+        ("sciencemode2", [(99, b"")], (3, b"\x63")),
+        ("sciencemode3", [(2, b"\x82" + POINTS)], (3, b"\x07")),
+        ("sciencemode3", [(0, b"\0"), (2, b"\x92" + POINTS)], (3, b"\x02\x10")),
+        ("sciencemode3", [(0, b"\0"), (2, b"\x82")], (3, b"\x02")),
+        ("sciencemode3", [(99, b"")], (67, b"\x0b")),
+        ("sciencemode3", [(30, b"\0"), (36, b"\x02")], (37, b"\0\x02\0")),
+        ("sciencemode4", [(30, b"\0"), (36, b"\x04")], (37, b"\0\x04" + bytes(5))),
+    ],
+)
+def test_answers_as_the_vendor_describes(bench, device, requests, answer):
+    if device == "sciencemode2":
+        framing, requests = sciencemode2.ScienceMode2Framing(), [(2, b"\0"), *requests]
+    else:
+        framing = sciencemode3.ScienceMode3Framing()
+    replies = send(bench, b"".join(framing.encode(Packet(0, *request)) for request in requests))
+    assert framing.decode(replies)[-1][1:] == answer
+    assert not bench.given
+
+
+@pytest.mark.parametrize("device", ["sciencemode2"])
+def test_the_rehastim_2_widens_a_narrow_pulse(bench):
+    packets = [LIST[0], Packet(1, 36, b"\0\0\0\x0a")]
+    send(bench, b"".join(map(sciencemode2.ScienceMode2Framing.encode, packets)))
+    assert bench.given[0][1:] == (1, 10, 20)

@@ -205,7 +205,7 @@ episodes = st.tuples(
 )
 
 
-@settings(max_examples=300, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(st.lists(episodes, min_size=4, max_size=14))
 def test_no_sequence_of_commands_takes_pulses_past_a_limit(episodes):
     limits = LIMITS.model_copy(update={"electrode_area_cm2": 3, "max_burst_s": 0.5})

@@ -49,7 +49,8 @@ class Framing(ABC):
 
     def decode(self, data: bytes) -> list[Packet]:
         """Take the next bytes of a stream and return the packets that they complete."""
-        buffer, packets = self._buffer, []
+        packets: list[Packet] = []
+        buffer = self._buffer
         buffer += data
         # Header bytes can equal a delimiter, so the header is skipped by position. The body
         # cannot hold one, so a false start never hides the frame behind it.

@@ -53,7 +53,7 @@ class StimulatorEmulator(ABC):
             self.terminal.unplug()
         elif not self.terminal.plugged:
             self.terminal.plug()
-        data = self.terminal.read()
+        data = b"".join(iter(self.terminal.read, b""))
         self._receive(data if data and self.terminal.host_uses(self.baud) else b"")
         self._pulses += self._scheduler.due(self.running, now_s)
         return [] if self._blocked else self._pulses
