@@ -1,0 +1,89 @@
+"""The default: lift the foot for every step of a walk, just in time, and at no other time."""
+
+import math
+
+from fes_control.controllers._swing import RIDE_THROUGH_S, swing_level
+from fes_core.gait import SWING_PHASES, Direction, EventKind, GaitState, LegState, Phase
+from fes_core.profile import Profile
+from fes_core.recent import RecentMean
+
+# A burst that starts this long before toe-off has risen in time.
+LEAD_S = 0.12
+# A foot that lies flat for this long after its heel rose has thought better of the step.
+ABANDONED_S = 0.4
+EARLY_PHASES = (Phase.INITIAL_SWING, Phase.MID_SWING)
+
+
+class Bipedal:
+    """Starts at the affected heel-off, or by the clock for a foot that gives too little warning.
+
+    The clock runs from the landing before, which is normally the unaffected foot's. It also
+    starts the burst when the affected foot's samples pause. A burst ends at contact, or at the
+    predicted contact if the samples have not returned.
+    """
+
+    def __init__(self, profile: Profile) -> None:
+        self._affected = profile.affected
+        self._on = False
+        self._leg: LegState | None = None
+        self._heel_off_s = self._landing_s = -math.inf
+        self._other_landed = False
+        self._start_s = 0.0
+        self._warning_s = RecentMean(math.inf)
+        self._swing_s = RecentMean(0.0)
+        # From a landing to the affected toe-off, by whether the other foot made that landing.
+        self._delay_s = {True: RecentMean(math.inf), False: RecentMean(math.inf)}
+
+    def update(self, gait: GaitState) -> float:
+        if gait.events:
+            self._hear(gait)
+        leg = self._leg = gait.affected or self._leg
+        if leg is None or not gait.step_due:
+            self._on = False
+        elif gait.affected is None:
+            self._on = self._rides_through(gait, leg)
+        elif leg.phase in SWING_PHASES:
+            self._on = True
+        elif self._on:
+            flat_s = gait.time_s - max(leg.phase_start_s, self._start_s)
+            self._on = leg.phase is not Phase.FOOT_FLAT or flat_s < ABANDONED_S
+        elif self._is_time(gait, leg):
+            self._on, self._start_s = True, gait.time_s
+        return swing_level(gait.time_s, leg) if leg and self._on else 0.0
+
+    def _hear(self, gait: GaitState) -> None:
+        for event in gait.events:
+            affected = event.side is self._affected
+            if event.kind is EventKind.INITIAL_CONTACT:
+                self._landing_s, self._other_landed = event.time_s, not affected
+                self._on = self._on and not affected
+            elif affected and event.kind is EventKind.HEEL_OFF:
+                self._heel_off_s = event.detected_s
+            elif affected and event.kind is EventKind.TOE_OFF and gait.step_due and gait.steps:
+                self._warning_s.add(event.time_s - self._heel_off_s)
+                self._delay_s[self._other_landed].add(event.time_s - self._landing_s)
+
+    def _is_time(self, gait: GaitState, leg: LegState) -> bool:
+        other = gait.unaffected
+        if leg.phase is Phase.PRE_SWING:
+            # The heel often rises long before the other foot is down, and push-off is yet to come.
+            return other is None or other.phase not in EARLY_PHASES
+        sudden = min(self._warning_s.values, default=math.inf) < LEAD_S
+        return (sudden or gait.direction is Direction.BACKWARD) and self._clock_says_so(gait)
+
+    def _clock_says_so(self, gait: GaitState) -> bool:
+        if gait.steps < 2 or (gait.unaffected and not self._other_landed):
+            return False
+        delay_s = min(self._delay_s[self._other_landed].values, default=math.inf)
+        return 0 <= gait.time_s - (self._landing_s + max(delay_s - LEAD_S, 0)) < ABANDONED_S
+
+    def _rides_through(self, gait: GaitState, leg: LegState) -> bool:
+        if leg.phase is Phase.PRE_SWING or leg.phase in SWING_PHASES:
+            return self._on and gait.time_s < (leg.contact_s or 0.0)
+        brief = gait.time_s - leg.foot.time_s < RIDE_THROUGH_S
+        return brief and (self._on or (gait.unaffected is not None and self._clock_says_so(gait)))
+
+
+def create(profile: Profile) -> Bipedal:
+    """Build the controller."""
+    return Bipedal(profile)

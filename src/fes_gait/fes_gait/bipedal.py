@@ -1,0 +1,115 @@
+"""The bipedal model: walking is the two feet stepping in turn, in time."""
+
+from typing import NamedTuple
+
+from fes_core.gait import BipedalState
+from fes_core.recent import RecentMean
+from fes_core.samples import Side
+
+# How long the next foot may wait before it lifts. A held stretch waits longer than a slow walk.
+MIN_WAIT_S, WAIT_PER_SWING, WAIT_PER_STRIDE = 1.1, 1.3, 0.6
+# With one foot's sensors, the wait spans that foot's whole stance.
+LONE_WAIT_PER_SWING, LONE_WAIT_PER_STRIDE = 3.0, 1.3
+MIN_SWING_LIMIT_S, SWING_LIMIT_PER_SWING, FIRST_SWING_LIMIT_S = 1.3, 2.5, 2.5
+MIN_FIRST_STEP_M = 0.1
+ESTABLISHED_STEPS = 2
+
+_SWING_STATES = (BipedalState.FIRST_SWING, BipedalState.SECOND_SWING)
+_LANDED_STATES = (BipedalState.SECOND_LANDED, BipedalState.FIRST_LANDED)
+
+
+class Footfall(NamedTuple):
+    """A swing that has just ended.
+
+    Attributes:
+        travel_m: None where it could not be measured.
+        upright: Whether it began from a flat foot, while the other foot bore the body.
+    """
+
+    side: Side
+    time_s: float
+    swing_s: float
+    travel_m: float | None
+    upright: bool
+
+
+class BipedalModel:
+    """Counts the steps of a walk, with time limits that follow its pace.
+
+    Attributes:
+        lone: Set while only the affected foot is sensed, whose strides must then follow in time.
+        stride_s: The recent strides' duration.
+    """
+
+    def __init__(self, affected: Side, step_s: float) -> None:
+        self._affected = affected
+        self.stride_s = RecentMean(2 * step_s)
+        self.lone = False
+        self.reset()
+
+    def reset(self) -> None:
+        """End the walk."""
+        self.steps = 0
+        self.swinging: Side | None = None
+        self.deadline_s: float | None = None
+        self.footfalls: dict[Side, Footfall] = {}
+        self._last: Footfall | None = None
+        self._other_moved = False
+
+    def state(self, standing: bool) -> BipedalState:
+        if self.swinging:
+            return _SWING_STATES[self.steps % 2]
+        if self.steps:
+            return _LANDED_STATES[self.steps % 2]
+        return BipedalState.STANDING if standing else BipedalState.NONE
+
+    @property
+    def step_due(self) -> bool:
+        """Whether a swing of the affected foot would be the next step."""
+        last = self._last
+        if last is None:
+            return False
+        in_turn = self.lone or last.side is not self._affected
+        if self.steps >= ESTABLISHED_STEPS:
+            # The other foot's step may be too small to count, or still in the air.
+            return in_turn or self._other_moved
+        return in_turn and (last.travel_m is None or last.travel_m >= MIN_FIRST_STEP_M)
+
+    def moved(self, side: Side) -> None:
+        """Hear that a foot has begun to lift."""
+        if self._last and side is not self._last.side:
+            self._other_moved = True
+
+    def lifted(self, side: Side, time_s: float) -> None:
+        """Hear that a swing has begun."""
+        if self._last and side is self._last.side and not self._continues_alone():
+            self.reset()
+        self.swinging = side
+        longest_s = max((each.swing_s for each in self.footfalls.values()), default=0.0)
+        limit_s = max(MIN_SWING_LIMIT_S, SWING_LIMIT_PER_SWING * longest_s)
+        self.deadline_s = time_s + (limit_s if self.steps else FIRST_SWING_LIMIT_S)
+
+    def landed(self, footfall: Footfall) -> None:
+        """Hear that a swing has ended."""
+        side, established = footfall.side, self.steps >= ESTABLISHED_STEPS
+        if self.deadline_s is None or not (footfall.upright or established):
+            self.reset()
+            return
+        if previous := self.footfalls.get(side):
+            self.stride_s.add(footfall.time_s - previous.time_s)
+        self.steps += 1
+        self.footfalls[side] = self._last = footfall
+        self._other_moved = False
+        if self.swinging is side:
+            self.swinging = None
+        self.deadline_s = footfall.time_s + self._wait_s(footfall.swing_s, established)
+
+    def _continues_alone(self) -> bool:
+        return self.lone or (self.steps >= ESTABLISHED_STEPS and self._other_moved)
+
+    def _wait_s(self, swing_s: float, established: bool) -> float:
+        stride_s = self.stride_s.value
+        if self.lone:
+            return max(MIN_WAIT_S, LONE_WAIT_PER_SWING * swing_s, LONE_WAIT_PER_STRIDE * stride_s)
+        wait_s = max(MIN_WAIT_S, WAIT_PER_SWING * swing_s)
+        return max(wait_s, WAIT_PER_STRIDE * stride_s) if established else wait_s

@@ -1,0 +1,126 @@
+"""Foot states in, the state of the walk out."""
+
+import math
+
+from fes_core.foot import FootState, Terrain
+from fes_core.gait import (
+    SWING_PHASES,
+    Activity,
+    Direction,
+    EventKind,
+    GaitEvent,
+    GaitState,
+    LegState,
+)
+from fes_core.profile import Profile
+from fes_core.samples import Side
+from fes_gait.bipedal import ESTABLISHED_STEPS, BipedalModel, Footfall
+from fes_gait.phases import FootPhases
+from fes_gait.posture import Posture
+from fes_gait.strides import StrideLog
+
+SILENT_S = 0.1
+# After a longer silence nothing is assumed about the foot's phase.
+FORGET_S = 1.0
+
+
+class GaitDetector:
+    """Follows both feet, each on its own clock, and carries on with whichever is left."""
+
+    def __init__(self, profile: Profile) -> None:
+        self._profile = profile
+        self._affected, self._unaffected = profile.affected, profile.affected.other
+        self._assist_first_step = profile.detection.assist_first_step
+        self._feet: dict[Side, FootPhases] = {}
+        self._model = BipedalModel(profile.affected, profile.calibration.step_s)
+        self._posture = Posture()
+        self._log = StrideLog(trust_direction=profile.detection.direction == "dtd")
+        self._events: tuple[GaitEvent, ...] = ()
+        self._latest: FootState | None = None
+        self._rules_used: set[str] = set()
+
+    def methods(self) -> dict[str, str]:
+        """Name the methods that have run."""
+        direction = "dtd" if self._profile.detection.direction == "dtd" else "travel and dtd"
+        return {"contact": ", ".join(sorted(self._rules_used)) or "none", "direction": direction}
+
+    def update(self, foot: FootState) -> None:
+        """Take the next state of either foot."""
+        phases = self._feet.get(foot.side)
+        if phases is None or abs(foot.time_s - phases.motion.foot.time_s) > FORGET_S:
+            phases = self._feet[foot.side] = FootPhases(self._profile, foot)
+        self._latest = foot
+        rested = phases.rested
+        for event in phases.update(foot):
+            self._events += (event,)
+            self._follow(event, phases, rested)
+        if foot.path:
+            self._log.add_path(foot.side, foot.path)
+
+    def state(self, time_s: float) -> GaitState:
+        """Return the state now. Call it in silence too, so that time limits can pass."""
+        model = self._model
+        affected, unaffected = (
+            self._leg(self._affected, time_s),
+            self._leg(self._unaffected, time_s),
+        )
+        model.lone = unaffected is None
+        if model.deadline_s is not None and time_s > model.deadline_s:
+            model.reset()
+        standing = self._posture.update(time_s, affected, unaffected)
+        step_due = model.step_due or (self._assist_first_step and standing and self._starts())
+        walking = model.steps >= ESTABLISHED_STEPS or (model.steps and model.swinging)
+        events, self._events = self._events, ()
+        latest = self._latest
+        return GaitState(
+            time_s,
+            affected,
+            unaffected,
+            Activity.WALK if walking else Activity.STAND if standing else Activity.REST,
+            model.state(standing),
+            model.steps,
+            step_due,
+            _coming_direction(affected, unaffected),
+            self._log.terrain if model.steps else Terrain.LEVEL,
+            model.stride_s.value,
+            latest.gci_percent if latest and (affected or unaffected) else None,
+            events,
+            self._log.take(time_s),
+        )
+
+    def _leg(self, side: Side, time_s: float) -> LegState | None:
+        phases = self._feet.get(side)
+        if phases is None or not phases.usable or time_s - phases.motion.foot.time_s > SILENT_S:
+            return None
+        return phases.state()
+
+    def _starts(self) -> bool:
+        """Whether the affected foot could be taking the first step of a walk."""
+        model, phases = self._model, self._feet.get(self._affected)
+        if model.steps or not phases:
+            return False
+        return model.swinging is (self._affected if phases.phase in SWING_PHASES else None)
+
+    def _follow(self, event: GaitEvent, phases: FootPhases, rested: bool) -> None:
+        model, side = self._model, event.side
+        if event.kind is EventKind.HEEL_OFF:
+            model.moved(side)
+        elif event.kind is EventKind.TOE_OFF:
+            self._rules_used |= phases.rules_used
+            model.lifted(side, event.time_s)
+        elif event.kind is EventKind.INITIAL_CONTACT:
+            foot = phases.motion.foot
+            travel_m = math.hypot(foot.forward_m, foot.leftward_m) or None
+            swing_s = event.time_s - (phases.toe_off_s or 0.0)
+            model.landed(
+                Footfall(side, event.time_s, swing_s, travel_m, rested and self._posture.standing)
+            )
+        self._log.add_event(event, phases.direction, model.steps)
+
+
+def _coming_direction(affected: LegState | None, unaffected: LegState | None) -> Direction:
+    """The affected swing's own direction once it shows; until then, that of the step before."""
+    if affected and affected.phase in SWING_PHASES and affected.direction is not Direction.UNKNOWN:
+        return affected.direction
+    leg = unaffected or affected
+    return leg.direction if leg else Direction.UNKNOWN

@@ -1,0 +1,155 @@
+"""One foot's six phases, its events, and the prediction of the next ones."""
+
+import math
+
+from fes_core.foot import FootState
+from fes_core.gait import SWING_PHASES, Direction, EventKind, GaitEvent, LegState, Phase
+from fes_core.profile import Profile
+from fes_core.recent import RecentMean
+from fes_gait.contact import ContactRule, ContactRules
+from fes_gait.direction import DominantTrend, TravelAndTrend
+from fes_gait.motion import Motion
+
+FIRST_PRE_SWING_S, FIRST_SWING_S = 0.3, 0.5
+MIN_SWING_S, MAX_SWING_S = 0.12, 2.5
+MAX_PRE_SWING_S = 1.5
+# An impact rings for this long, and looks like the start of another swing.
+MIN_STANCE_S = 0.15
+HOLD_S = 0.02
+PAST_PEAK_KNEE_RAD = math.radians(1)
+# Shares of the expected swing at which its first two parts end, where no leg sensor says so.
+INITIAL_SHARE, MID_SHARE = 1 / 3, 2 / 3
+# Leg sensors may delay those ends by this much: a stiff or backward swing never meets their marks.
+LATE_SHARE = 0.2
+# While the foot keeps this share of its peak speed, that share of the swing is still to come.
+CRUISING_SHARE, BRAKING_SHARE = 0.9, 0.25
+
+
+class FootPhases:
+    """The state machine of one foot.
+
+    Attributes:
+        swing_s: The recent swings' duration.
+        rested: Whether the foot was flat before its latest swing, as a pedalling one never is.
+        rules_used: The names of the contact rules that have announced a swing.
+    """
+
+    def __init__(self, profile: Profile, foot: FootState) -> None:
+        calibration = profile.calibration.leg(foot.side)
+        finder = DominantTrend if profile.detection.direction == "dtd" else TravelAndTrend
+        self._finder = finder(calibration.trend_m_s2)
+        self._rules = ContactRules(profile.detection.contact, calibration)
+        self.motion = Motion(foot)
+        self.phase, self.phase_start_s = Phase.LOADING, foot.time_s
+        self.direction = Direction.UNKNOWN
+        self.toe_off_s: float | None = None
+        self.contact_s: float | None = None
+        self.swing_s = RecentMean(FIRST_SWING_S)
+        self._pre_swing_s = RecentMean(FIRST_PRE_SWING_S)
+        self._past: tuple[float | None, float | None] = (None, None)
+        self._peak_knee_rad = -math.inf
+        self.rested = False
+        self.usable = True
+        self.rules_used: set[str] = set()
+
+    def state(self) -> LegState:
+        return LegState(
+            self.motion.foot,
+            self.phase,
+            self.phase_start_s,
+            self.direction,
+            self.toe_off_s,
+            self.contact_s,
+        )
+
+    def update(self, foot: FootState) -> tuple[GaitEvent, ...]:
+        """Take the foot's next state, and return the events that it completes."""
+        motion, phase = self.motion, self.phase
+        motion.update(foot)
+        name = self._rules.choose(motion)
+        self.usable = name is not None
+        if name is None:
+            return ()
+        rule = self._rules.rules[name]
+        if phase in SWING_PHASES:
+            return self._swing(rule, foot)
+        if foot.time_s - motion.start_s >= MIN_STANCE_S and rule.has_lifted(motion):
+            self.rules_used.add(name)
+            # A foot that lifts flat raises its heel and toes together.
+            return (*(() if phase is Phase.PRE_SWING else self._heel_off()), *self._toe_off())
+        return self._stance(rule, foot)
+
+    def _stance(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
+        if self.phase is Phase.FOOT_FLAT:
+            return self._heel_off() if rule.starts_to_lift(self.motion) else ()
+        if foot.time_s - self.phase_start_s >= HOLD_S and rule.is_flat(self.motion):
+            self.toe_off_s, self.contact_s = self._past
+            self.rested = True
+            return self._enter(Phase.FOOT_FLAT, EventKind.FOOT_FLAT)
+        if self.phase is Phase.PRE_SWING and foot.time_s > (self.toe_off_s or 0.0):
+            self._expect_toe_off(foot.time_s)
+        return ()
+
+    def _swing(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
+        motion, expected_s = self.motion, self.swing_s.value
+        elapsed_s = foot.time_s - motion.start_s
+        if elapsed_s >= MIN_SWING_S and rule.has_landed(motion):
+            return self._contact()
+        self.direction = self._finder.update(foot)
+        cruising = motion.speed_m_s > CRUISING_SHARE * motion.peak_speed_m_s
+        soonest_s = foot.time_s + (BRAKING_SHARE * expected_s if cruising else 0.0)
+        self.contact_s = max(self.contact_s or soonest_s, soonest_s)
+        if foot.time_s - self.phase_start_s >= HOLD_S:
+            self._divide_swing(foot, elapsed_s / expected_s)
+        return ()
+
+    def _divide_swing(self, foot: FootState, share: float) -> None:
+        """Split the swing at peak knee flexion and at the vertical shank, else in thirds."""
+        if self.phase is Phase.INITIAL_SWING:
+            knee_rad = foot.knee_rad
+            if knee_rad is None:
+                ended = share > INITIAL_SHARE
+            else:
+                self._peak_knee_rad = max(self._peak_knee_rad, knee_rad)
+                past_peak = knee_rad < self._peak_knee_rad - PAST_PEAK_KNEE_RAD
+                ended = past_peak or share > INITIAL_SHARE + LATE_SHARE
+            if ended:
+                self.phase, self.phase_start_s = Phase.MID_SWING, foot.time_s
+        elif self.phase is Phase.MID_SWING:
+            if foot.shank_rad is None or self.direction is not Direction.FORWARD:
+                ended = share > MID_SHARE
+            else:
+                ended = foot.shank_rad > 0 or share > MID_SHARE + LATE_SHARE
+            if ended:
+                self.phase, self.phase_start_s = Phase.TERMINAL_SWING, foot.time_s
+
+    def _heel_off(self) -> tuple[GaitEvent, ...]:
+        self._expect_toe_off(self.motion.foot.time_s + self._pre_swing_s.value)
+        return self._enter(Phase.PRE_SWING, EventKind.HEEL_OFF)
+
+    def _toe_off(self) -> tuple[GaitEvent, ...]:
+        time_s = self.motion.foot.time_s
+        self._pre_swing_s.add(min(time_s - self.phase_start_s, MAX_PRE_SWING_S))
+        self._expect_toe_off(time_s)
+        self.motion.restart()
+        self._finder.reset()
+        self.direction = self._finder.update(self.motion.foot)
+        self._peak_knee_rad = -math.inf
+        return self._enter(Phase.INITIAL_SWING, EventKind.TOE_OFF)
+
+    def _contact(self) -> tuple[GaitEvent, ...]:
+        self.contact_s = self.motion.foot.time_s
+        self._past = self.toe_off_s, self.contact_s
+        if self.motion.elapsed_s <= MAX_SWING_S:
+            self.swing_s.add(self.motion.elapsed_s)
+        self.motion.restart()
+        self.rested = False
+        return self._enter(Phase.LOADING, EventKind.INITIAL_CONTACT)
+
+    def _expect_toe_off(self, time_s: float) -> None:
+        self.toe_off_s, self.contact_s = time_s, time_s + self.swing_s.value
+
+    def _enter(self, phase: Phase, kind: EventKind) -> tuple[GaitEvent, ...]:
+        foot = self.motion.foot
+        self.phase, self.phase_start_s = phase, foot.time_s
+        return (GaitEvent(foot.time_s, foot.time_s, foot.side, kind),)

@@ -1,0 +1,125 @@
+"""Joining a swing's events with the foot's path, to measure the stride."""
+
+import math
+
+import numpy as np
+
+from fes_core.foot import FootPath, Terrain
+from fes_core.gait import Direction, EventKind, GaitEvent, Stride
+from fes_core.samples import Side
+from fes_gait.direction import direction_of
+
+# The toe starts at the floor, so its clearance is sought in this middle part of the swing.
+MID_SWING = (0.3, 0.8)
+PATH_WAIT_S = 2.0
+NO_REST = "the foot's rest before or after the swing was not seen"
+
+
+class StrideLog:
+    """Holds each swing until the foot's path arrives, or clearly will not.
+
+    Attributes:
+        terrain: That of the walk's latest measured stride.
+    """
+
+    def __init__(self, trust_direction: bool) -> None:
+        self._trust_direction = trust_direction
+        self._times_s: dict[tuple[Side, EventKind], float] = {}
+        self._walk: dict[Side, Stride] = {}
+        self._waiting: dict[Side, Stride] = {}
+        self._ready: tuple[Stride, ...] = ()
+        self.terrain = Terrain.LEVEL
+
+    def add_event(self, event: GaitEvent, direction: Direction, steps: int) -> None:
+        """Take an event, with its foot's direction and the walk's steps so far."""
+        side = event.side
+        self._times_s[side, event.kind] = event.time_s
+        if event.kind is EventKind.INITIAL_CONTACT:
+            if steps <= 1:
+                self._walk, self.terrain = {}, Terrain.LEVEL
+            self._walk[side] = self._waiting[side] = self._time(event, direction)
+        elif stride := self._waiting.get(side):
+            if event.kind is EventKind.TOE_OFF:
+                self._release(stride._replace(fault=NO_REST))
+            elif event.kind is EventKind.FOOT_FLAT and stride.loading_s is None:
+                self._waiting[side] = stride._replace(loading_s=event.time_s - stride.contact_s)
+
+    def add_path(self, side: Side, path: FootPath) -> None:
+        """Take a foot's motion between two rests, which may hold no swing or several."""
+        if not (stride := self._waiting.get(side)):
+            return
+        earlier_contact_s = stride.contact_s - (stride.duration_s or math.inf)
+        if not earlier_contact_s <= path.time_s[0] <= stride.toe_off_s:
+            self._release(stride._replace(fault=path.fault or NO_REST))
+        else:
+            self._release(measure(stride, path, self._trust_direction))
+
+    def take(self, time_s: float) -> tuple[Stride, ...]:
+        """Return the strides completed since the last call."""
+        if self._waiting:
+            for stride in list(self._waiting.values()):
+                if time_s > stride.contact_s + PATH_WAIT_S:
+                    self._release(stride._replace(fault=NO_REST))
+        ready, self._ready = self._ready, ()
+        return ready
+
+    def _time(self, contact: GaitEvent, direction: Direction) -> Stride:
+        side, contact_s = contact.side, contact.time_s
+        toe_off_s = self._times_s[side, EventKind.TOE_OFF]
+        before, other = self._walk.get(side), self._walk.get(side.other)
+        if other and before and other.contact_s < before.contact_s:
+            other = None
+        return Stride(
+            side,
+            toe_off_s,
+            contact_s,
+            direction,
+            duration_s=contact_s - before.contact_s if before else None,
+            step_s=contact_s - other.contact_s if other else None,
+            pre_swing_s=toe_off_s - self._times_s[side, EventKind.HEEL_OFF],
+            symmetry=(contact_s - toe_off_s) / (other.contact_s - other.toe_off_s)
+            if other
+            else None,
+        )
+
+    def _release(self, stride: Stride) -> None:
+        del self._waiting[stride.side]
+        self._ready += (stride,)
+        self.terrain = stride.terrain or self.terrain
+
+
+def measure(stride: Stride, path: FootPath, trust_direction: bool) -> Stride:
+    """Add what the path shows to a stride that has only its timing.
+
+    Args:
+        stride: One swing.
+        path: The motion from the rest before that swing to the rest after it.
+        trust_direction: Keep the direction found live, rather than take the path's.
+    """
+    if path.fault:
+        return stride._replace(fault=path.fault)
+    time_s, swing_s = path.time_s, stride.contact_s - stride.toe_off_s
+    swing = (time_s >= stride.toe_off_s) & (time_s <= stride.contact_s)
+    share = (time_s - stride.toe_off_s) / swing_s
+    middle = (share >= MID_SWING[0]) & (share <= MID_SWING[1])
+    if not middle.any():
+        return stride._replace(fault="no samples in mid-swing")
+    length_m = math.hypot(path.forward_m, path.leftward_m)
+    pitch_rad, roll_rad = path.pitch_rad[swing], path.roll_rad[swing]
+    found = direction_of(path.forward_m, path.leftward_m)
+    return stride._replace(
+        direction=stride.direction if trust_direction else found,
+        terrain=path.terrain,
+        length_m=length_m,
+        speed_m_s=length_m / stride.duration_s if stride.duration_s else None,
+        rise_m=path.upward_m,
+        turn_rad=path.turn_rad,
+        clearance_m=float(path.toe_height_m[middle].min()),
+        heel_clearance_m=float(path.heel_height_m.max()),
+        contact_pitch_rad=float(np.interp(stride.contact_s, time_s, path.pitch_rad)),
+        contact_roll_rad=float(np.interp(stride.contact_s, time_s, path.roll_rad)),
+        min_pitch_rad=float(pitch_rad.min()),
+        max_pitch_rad=float(pitch_rad.max()),
+        min_roll_rad=float(roll_rad.min()),
+        max_roll_rad=float(roll_rad.max()),
+    )
