@@ -6,6 +6,7 @@ from pathlib import Path
 from fes_analysis import calibrate, read_recording
 from fes_analysis.profiles import existing_profile, save_calibration
 from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument
+from fes_bringup.live_sensors import calibrate_live
 from fes_core.output import refuse_to_replace
 from fes_core.samples import Side
 
@@ -13,7 +14,10 @@ from fes_core.samples import Side
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options."""
     add = parser.add_argument
-    add("recording", type=Path, help=RECORDING_HELP)
+    source = parser.add_mutually_exclusive_group(required=True)
+    source.add_argument("recording", type=Path, nargs="?", help=RECORDING_HELP)
+    source.add_argument("--rig", type=Path, metavar="FILE", help="calibrate live, with prompts")
+    add("--rock", action="store_true", help="with --rig, ask for a heel-and-toe rock as well")
     add("--affected", type=str.lower, choices=SIDES, required=True, help="the side with drop foot")
     add(
         "--out",
@@ -28,11 +32,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     """Calibrate, and save the profile."""
     affected = Side(args.affected)
-    recording = read_recording(args.recording, args.map)
-    refuse_to_replace(recording.files, [args.out])
-    existing_profile(args.out, affected)
-    result = calibrate(recording, affected)
+    if args.rig:
+        existing_profile(args.out, affected)
+        result = calibrate_live(args.rig, affected, args.rock)
+    else:
+        recording = read_recording(args.recording, args.map)
+        refuse_to_replace(recording.files, [args.out])
+        existing_profile(args.out, affected)
+        result = calibrate(recording, affected)
+        result = result._replace(warnings=(*recording.warnings, *result.warnings))
     notes = save_calibration(args.out, result)
-    warnings = (f"Warning: {warning}" for warning in (*recording.warnings, *result.warnings))
+    warnings = (f"Warning: {warning}" for warning in result.warnings)
     print(*warnings, f"The profile is {args.out}", *notes, sep="\n")
     return 0

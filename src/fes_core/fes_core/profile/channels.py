@@ -18,6 +18,9 @@ class Prescription(Settings):
     current_ma: float = Field(30, ge=0, le=100, description="The current of every pulse.")
     width_us: float = Field(300, gt=0, le=500, description="One phase's width at full strength.")
     frequency_hz: float = Field(40, ge=10, le=60, description="Pulses a second.")
+    threshold_ma: float | None = Field(
+        None, gt=0, le=100, description="Where `fes fit` found the first movement. A record only."
+    )
 
 
 class Feedback(Settings):

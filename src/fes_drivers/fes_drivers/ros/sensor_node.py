@@ -8,6 +8,7 @@ from typing import Any
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
 from fes_core.ros.node import Health, Level
+from fes_drivers.interlocks import is_emulated
 from fes_drivers.ros.topic_sensor import TopicDriver
 from fes_drivers.sensors.group import SensorGroup
 from fes_drivers.sensors.stream import SensorHealth
@@ -38,7 +39,10 @@ class SensorNode(DeviceNode):
 
     def start(self) -> None:
         self._sensors = SensorGroup(
-            self.rig, self.now_s, lambda sensor: TopicDriver(sensor, self.now_s, self)
+            self.rig,
+            self.now_s,
+            lambda sensor: TopicDriver(sensor, self.now_s, self),
+            allow_emulators=is_emulated(self.rig),
         )
         self._stopping.clear()
         self._reader = Thread(target=self._read, name="sensors", daemon=True)

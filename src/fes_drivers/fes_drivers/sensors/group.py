@@ -9,7 +9,6 @@ from fes_core.rig.sensors import TopicSensor
 from fes_core.samples import Sample, Segment
 from fes_drivers.sensors.driver import Clock, SensorDriver, SerialDriver
 from fes_drivers.sensors.stream import SensorHealth
-from fes_drivers.serial_port import is_pseudo_terminal
 
 POLL_S = 0.02
 
@@ -21,18 +20,22 @@ class SensorGroup:
         rig: The hardware.
         clock: A steady clock in seconds, on which samples are stamped.
         listen: Makes the driver of a sensor that is a ROS topic.
+        allow_emulators: False where the samples may drive a real stimulator.
     """
 
     def __init__(
-        self, rig: Rig, clock: Clock, listen: Callable[[TopicSensor], SensorDriver]
+        self,
+        rig: Rig,
+        clock: Clock,
+        listen: Callable[[TopicSensor], SensorDriver],
+        allow_emulators: bool,
     ) -> None:
-        harmless = rig.emulated != "none" or is_pseudo_terminal(rig.stimulator.port)
         # Feet come last, because a foot's estimate uses the leg's other sensors.
         sensors = sorted(rig.sensors, key=lambda s: any(at is Segment.FOOT for _, at in s.imus))
         self._drivers = [
             listen(sensor)
             if isinstance(sensor, TopicSensor)
-            else SerialDriver(sensor, clock, allow_emulator=harmless)
+            else SerialDriver(sensor, clock, allow_emulators)
             for sensor in sensors
         ]
 

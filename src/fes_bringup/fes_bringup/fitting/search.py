@@ -1,0 +1,87 @@
+"""The ladder of currents, and the profile that its result makes. No device is involved."""
+
+from typing import Any
+
+from pydantic import ValidationError
+
+from fes_core.profile import Profile
+from fes_core.profile.channels import Prescription
+from fes_core.profile.limits import Limits
+
+# The coarsest step of any supported stimulator.
+STEP_MA = 2.0
+PULSE_KEYS = ("current_ma", "width_us", "frequency_hz")
+
+
+class RefusedError(Exception):
+    """A move that the search does not allow, with the reason for the operator."""
+
+
+class Search:
+    """One channel's search. It starts at zero and never climbs by more than one step.
+
+    Args:
+        profile: The person.
+        key: Which of `profile.control.prescriptions()` to fit.
+        ceilings: What the clinician allows.
+        pulses: The width and frequency to use.
+
+    Attributes:
+        current_ma: That of the last burst that was delivered whole.
+    """
+
+    def __init__(self, profile: Profile, key: str, ceilings: Limits, pulses: Prescription) -> None:
+        self.ceilings, self.pulses = ceilings, pulses
+        self.current_ma = 0.0
+        self.threshold_ma: float | None = None
+        self._profile, self._key = profile, key
+        self.profile_at(0.0)
+
+    def next_ma(self, steps: int) -> float:
+        """Return the current one step up (1), the same (0) or one step down (-1)."""
+        current_ma = self.current_ma + steps * STEP_MA
+        if current_ma <= 0:
+            raise RefusedError("There is no burst below the first step.")
+        self.profile_at(current_ma)
+        return current_ma
+
+    def record(self, current_ma: float, whole: bool) -> None:
+        """Note a burst. One that fell short of its full strength can only lower the current."""
+        if not whole:
+            self.current_ma = min(self.current_ma, current_ma)
+            raise RefusedError(
+                "That burst never reached its full strength, so it does not count. "
+                "Is max_burst_s too short for min_rise_s?"
+            )
+        self.current_ma = current_ma
+
+    def mark_threshold(self) -> None:
+        """Note that the last burst was the weakest to move the foot."""
+        if not self.current_ma:
+            raise RefusedError("No burst has been given yet.")
+        self.threshold_ma = self.current_ma
+
+    def result(self) -> Profile:
+        """Prescribe the last burst, and lower the limits so that nothing stronger can be given."""
+        if self.threshold_ma is None or self.current_ma < self.threshold_ma:
+            raise RefusedError("Mark the threshold first, at or below the current to keep.")
+        fitted = self.profile_at(self.current_ma)
+        channels = fitted.control.prescriptions().values()
+        highest = {f"max_{key}": max(getattr(each, key) for each in channels) for key in PULSE_KEYS}
+        return Profile.model_validate(dict(fitted, limits=self.ceilings.model_dump() | highest))
+
+    def profile_at(self, current_ma: float) -> Profile:
+        """Return the profile with the ceilings and this current, unless they forbid it."""
+        if current_ma > self.ceilings.max_current_ma:
+            raise RefusedError(f"The ceiling is {self.ceilings.max_current_ma:g} mA.")
+        settings = self._profile.model_dump() | {"limits": self.ceilings}
+        section: Any = settings["control"]
+        for part in self._key.split("."):
+            section = section[int(part) if part.isdigit() else part]
+        section.update(self.pulses.model_dump(include=set(PULSE_KEYS)))
+        section.update(current_ma=current_ma, threshold_ma=self.threshold_ma)
+        try:
+            return Profile.model_validate(settings)
+        except ValidationError as error:
+            cause = error.errors()[0]["msg"].removeprefix("Value error, ")
+            raise RefusedError(f"Beyond the ceilings: {cause}.") from error

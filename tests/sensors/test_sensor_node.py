@@ -1,0 +1,76 @@
+"""The sensor node on real DDS."""
+
+import time
+from dataclasses import replace
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+
+from fes_core.errors import InputError
+from fes_core.rig.sensors import TopicSensor
+from fes_core.ros import topics
+from fes_core.samples import Segment, Side
+from fes_core.settings import save_settings
+from fes_drivers.ros.sensor_node import SensorNode
+from fes_sim.devices.sensors import SensorEmulator, SensorFault
+from support.graph import isolated_graph
+from support.sensors import in_real_time, rig_of, swinging, wt901
+
+pytestmark = pytest.mark.graph
+
+
+@pytest.fixture
+def graph():
+    with isolated_graph() as graph:
+        yield graph
+
+
+def start_node(graph, folder, sensor):
+    """Return the node and its latest diagnostic message for each part."""
+    save_settings(folder / "rig.yaml", rig_of(sensor))
+    messages = {}
+    graph.probe.create_subscription(
+        DiagnosticArray,
+        topics.DIAGNOSTICS,
+        lambda array: messages.update({each.name: each.message for each in array.status}),
+        10,
+    )
+    return graph.add(SensorNode, rig=folder / "rig.yaml"), messages
+
+
+def test_it_publishes_a_sensor_names_its_loss_and_reconnects(graph, tmp_path):
+    sensor = wt901(tmp_path / "left")
+    with SensorEmulator(sensor) as emulator, in_real_time(emulator.send):
+        node, messages = start_node(graph, tmp_path, sensor)
+        imu = graph.collect(topics.IMU[Side.LEFT, Segment.FOOT])
+        pressure = graph.collect(topics.PRESSURE[Side.LEFT])
+        graph.wait_for(lambda: {s.time_s for s in imu} & {s.time_s for s in pressure})
+        assert imu[0].acc_m_s2[2] == pytest.approx(9.8, abs=0.01)
+
+        emulator.fault = SensorFault.UNPLUGGED
+        name = "left foot IMU, left foot pressure"
+        graph.wait_for(lambda: "Plug the device in" in messages.get(name, ""))
+        emulator.fault, replugged_s = SensorFault.NONE, time.monotonic()
+        graph.wait_for(lambda: imu[-1].time_s > replugged_s)
+
+        node.trigger_deactivate()
+        graph.wait_for(lambda: "not being read" in messages.get("sensors", ""))
+        node.trigger_activate()
+        activated_s = time.monotonic()
+        graph.wait_for(lambda: imu[-1].time_s > activated_s)
+
+
+def test_it_relays_another_vendors_topic_on_the_steady_clock(graph, tmp_path):
+    start_node(graph, tmp_path, TopicSensor(driver="topic", topic="/imu/data", side=Side.RIGHT))
+    ours = topics.IMU[Side.RIGHT, Segment.FOOT]
+    imu, send = graph.collect(ours), graph.sender(replace(ours, name="/imu/data"))
+    start_s = time.monotonic()
+    with in_real_time(lambda time_s, _: send(swinging(time_s + 1e9)[-1])):
+        graph.wait_for(lambda: imu)
+    assert start_s - 0.1 < imu[0].time_s < time.monotonic()
+
+
+def test_it_refuses_to_relay_its_own_topic(graph, tmp_path):
+    own = TopicSensor(driver="topic", topic="/fes/left_foot/imu", side=Side.LEFT)
+    with pytest.raises(InputError, match="a topic of the graph itself"):
+        start_node(graph, tmp_path, own)
