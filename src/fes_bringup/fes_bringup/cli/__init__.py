@@ -17,6 +17,7 @@ COMMANDS = {
     "arm": "allow the running graph to stimulate",
     "disarm": "pause the running graph's stimulation",
     "stop": "emergency stop",
+    "report": "write the tables and the report of a recorded run, as it really went",
     "replay": "analyse recordings, and show what the stimulator would have done",
     "play": "feed a recording through the live graph, to a simulated stimulator",
     "simulate": "write a simulated recording",

@@ -7,9 +7,11 @@ from fes_control.control import Control
 from fes_core.control import Mode
 from fes_core.errors import InputError, suggest
 from fes_core.gait import GaitState
+from fes_core.profile import Profile
 from fes_core.ros import topics
 from fes_core.ros.convert import Message
 from fes_core.ros.node import FesNode
+from fes_core.settings import load_settings, update_settings
 from fes_core.stimulation import StimulatorStatus
 
 STATUS_PERIOD_S = 0.1
@@ -20,7 +22,8 @@ class ControlNode(FesNode):
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__("control", **kwargs)
-        self._control = Control(self.profile)
+        self._control, self._profile_path = Control(self.profile), self.path("profile")
+        self._saves = self.declare("save_learning", False, "At the end, keep it in the profile.")
         self._armed_until_s = -math.inf
         self._send_command = self.sender(topics.COMMAND)
         self._send_status = self.sender(topics.CONTROL_STATUS)
@@ -29,6 +32,13 @@ class ControlNode(FesNode):
         self.serve(topics.SET_INTENSITY, self._set_intensity)
         self.serve(topics.SET_MODE, self._set_mode)
         self.every(STATUS_PERIOD_S, self._publish_status)
+
+    def destroy_node(self) -> None:
+        super().destroy_node()
+        if self._saves and (learned := self._control.learned()):
+            # Read again, because the console may have saved a calibration meanwhile.
+            profile = load_settings(self._profile_path, Profile)
+            update_settings(self._profile_path, profile.model_copy(update={"control": learned}))
 
     def _on_gait(self, gait: GaitState) -> None:
         self._control.delivering = self.now_s() < self._armed_until_s

@@ -44,7 +44,15 @@ class Health(NamedTuple):
 
 
 class FesNode(Node):  # type: ignore[misc]
-    """A node with the parameters `rig` and `profile`, which sends and receives core types."""
+    """A node with the parameters `rig` and `profile`, which sends and receives core types.
+
+    Attributes:
+        finished: Set by a node whose work is done, to end its process.
+        linger_s: How long it should run on when its process is asked to end.
+    """
+
+    finished = False
+    linger_s = 0.0
 
     def __init__(self, name: str, **kwargs: Any) -> None:
         super().__init__(name, **kwargs)
@@ -124,7 +132,9 @@ class FesNode(Node):  # type: ignore[misc]
         publisher = self.create_publisher(DiagnosticArray, DIAGNOSTICS, RELIABLE)
 
         def publish() -> None:
-            message = DiagnosticArray(status=[self._status(health) for health in diagnose()])
+            message = DiagnosticArray(
+                status=[self._diagnostic_status(health) for health in diagnose()]
+            )
             set_stamp(message, self.now_s())
             publisher.publish(message)
 
@@ -134,7 +144,7 @@ class FesNode(Node):  # type: ignore[misc]
         """Log a warning that may recur at the sample rate."""
         self.get_logger().warning(text, throttle_duration_sec=WARNING_PERIOD_S)
 
-    def _status(self, health: Health) -> DiagnosticStatus:
+    def _diagnostic_status(self, health: Health) -> DiagnosticStatus:
         return DiagnosticStatus(
             level=bytes([health.level]),
             name=health.part,

@@ -1,5 +1,6 @@
 """Running nodes in this process, and ending them cleanly."""
 
+import ctypes
 import math
 import os
 import signal
@@ -24,6 +25,10 @@ N = TypeVar("N", bound=FesNode)
 
 POLL_S = 0.05
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+SUPERVISOR_VARIABLE = "FES_SUPERVISOR_PID"
+PR_SET_PDEATHSIG = 1
+# ROS would also write a log file for each process, which a full or read-only disk refuses.
+NO_LOG_FILES = ("--ros-args", "--disable-external-lib-logs", "--")
 
 
 class Runtime:
@@ -40,7 +45,7 @@ class Runtime:
         self._namespace = namespace
         self._context = rclpy.Context()
         rclpy.init(
-            args=list(ros_args),
+            args=[*NO_LOG_FILES, *ros_args],
             context=self._context,
             signal_handler_options=SignalHandlerOptions.NO,
         )
@@ -101,10 +106,17 @@ class Runtime:
 
 @contextmanager
 def stop_requests() -> Iterator[list[int]]:
-    """Yield a list that collects Ctrl-C and the like, so that none cuts a callback in half."""
+    """Yield a list that collects Ctrl-C and the like, so that none cuts a callback in half.
+
+    The death of a supervisor that started this process counts as a request too.
+    """
     received: list[int] = []
     with ExitStack() as stack:
         for number in STOP_SIGNALS:
             previous = signal.signal(number, lambda number, _: received.append(number))
             stack.callback(signal.signal, number, previous)
+        if supervisor := os.environ.pop(SUPERVISOR_VARIABLE, ""):
+            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
+            if supervisor != str(os.getppid()):
+                received.append(signal.SIGTERM)
         yield received

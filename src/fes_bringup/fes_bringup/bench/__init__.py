@@ -1,0 +1,1 @@
+"""What takes the place of the wearer: a simulated walker, or a recording."""

@@ -1,0 +1,76 @@
+"""What the commands that run the graph share."""
+
+import gc
+import os
+import shutil
+import sys
+from argparse import ArgumentParser, Namespace
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from fes_bringup.cli._recordings import progress_bar
+from fes_bringup.console.options import add_console_arguments, console_command
+from fes_bringup.folders import BAG_FOLDER, RUNS
+from fes_bringup.graph import Graph
+from fes_bringup.supervisor import Supervisor
+from fes_bringup.watch import WatchNode
+from fes_core.ros.node import FesNode
+from fes_core.ros.runtime import Runtime, stop_requests
+
+BAD_INPUT = 2
+CHECK_PERIOD_S = 0.1
+
+
+def add_live_arguments(parser: ArgumentParser) -> None:
+    """Add `--out`, `--isolated` and the console's options."""
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help=f"for the bag and results (default: under {RUNS}/)"
+    )
+    parser.add_argument("--isolated", action="store_true", help="one process a node")
+    add_console_arguments(parser)
+
+
+def run_graph(
+    args: Namespace, runtime: Runtime, graph: Graph, out: Path, stand_in: FesNode | None = None
+) -> int:
+    """Run a graph until Ctrl-C, a failure or the stand-in's end, and return the exit status."""
+    graph = replace(graph, out=out, isolated=args.isolated)
+    console = console_command(args, graph.profile)
+    domain = os.environ.get("ROS_DOMAIN_ID", "0")
+    print(f"Starting the graph with ROS_DOMAIN_ID={domain}. Ctrl-C ends it.", flush=True)
+    if stand_in:
+        print("In the phases of each stride, * marks stimulation.", flush=True)
+    with stop_requests() as stop, Supervisor(graph) as supervisor:
+        if console:
+            supervisor.start("console", [*console, f"--namespace={graph.namespace}"])
+        watch = runtime.add(WatchNode, stand_in is not None, profile=graph.profile)
+        gc.freeze()  # A full collection would stall the emulators.
+        while not runtime.spin_until(
+            lambda: stop or (stand_in and stand_in.finished), CHECK_PERIOD_S
+        ):
+            if supervisor.ended():
+                break
+            for name in supervisor.lost():
+                watch.say(f"The {name} has failed. Stimulation is not affected.")
+        failures = {name: status for name, status in supervisor.ended().items() if status}
+    if BAD_INPUT in failures.values():
+        # A node refused to start and has said why, so this run's bag holds nothing of worth.
+        shutil.rmtree(out / BAG_FOLDER, ignore_errors=True)
+        with suppress(OSError):
+            out.rmdir()
+        return BAD_INPUT
+    if stop or not failures:
+        return 0
+    print(f"fes: stopped, because the {' and '.join(failures)} process failed.", file=sys.stderr)
+    return 1
+
+
+def report_run(out: Path, shift_s: float = 0.0) -> None:
+    """Write a run's results from its bag, and print their summary."""
+    from fes_analysis.summary import describe
+    from fes_bringup.run_results import write_run_results
+
+    with progress_bar("Writing the results") as progress:
+        summary = write_run_results(out, shift_s, progress)
+    print(f"{describe(summary)}\nThe report is {out / 'report.html'}")

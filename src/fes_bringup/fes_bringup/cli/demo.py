@@ -1,0 +1,39 @@
+"""`fes demo`: the live graph on a simulated walker, through the serial drivers."""
+
+from argparse import ArgumentParser, Namespace
+
+from fes_bringup.bench.staging import rehearsal, stage_simulation
+from fes_bringup.bench.truth import describe_truth
+from fes_bringup.bench.walker import BenchNode
+from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
+from fes_bringup.folders import run_folder
+from fes_core.errors import InputError, suggest
+from fes_sim import SCENARIOS
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument(
+        "--scenario", default="demo", metavar="NAME", help=f"one of: {', '.join(SCENARIOS)}"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="chooses the person")
+    add_live_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    """Perform the scenario, and compare the stimulation with the truth."""
+    if args.scenario not in SCENARIOS:
+        cause = f"there is no '{args.scenario}'"
+        raise InputError("--scenario", cause, suggest(args.scenario, SCENARIOS))
+    out = run_folder(args.out, "demo")
+    with rehearsal() as (scratch, runtime):
+        print("Calibrating on a simulated walker. The first time, this compiles code.", flush=True)
+        graph = stage_simulation(scratch, args.scenario, args.seed)
+        bench = runtime.add(BenchNode, out=out, **graph.parameters())
+        status = run_graph(args, runtime, graph, out, bench)
+    if status == 0 and bench.body.state.time_s:
+        print(
+            f"\n{describe_truth(bench.body, bench.pulses, bench.start_s)}\n\nAs the graph saw it:"
+        )
+        report_run(out)
+    return status

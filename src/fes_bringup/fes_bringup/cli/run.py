@@ -1,0 +1,62 @@
+"""`fes run`: the live graph on a rig."""
+
+import os
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
+from fes_bringup.folders import BAG_FOLDER, run_folder
+from fes_bringup.graph import WEARABLE, Graph
+from fes_core.profile import Profile
+from fes_core.rig import Rig
+from fes_core.ros.domain import NAMESPACE, discovery_environment
+from fes_core.ros.runtime import Runtime
+from fes_core.settings import load_settings
+from fes_drivers.interlocks import limits_for
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument("--rig", type=Path, required=True, metavar="FILE", help="the hardware")
+    parser.add_argument("--profile", type=Path, required=True, metavar="FILE", help="the person")
+    parser.add_argument(
+        "--save-learning", action="store_true", help="at the end, keep it in the profile"
+    )
+    parser.add_argument(
+        "--no-report", action="store_true", help="leave only the bag, for `fes report` to read"
+    )
+    parser.add_argument("--namespace", default=NAMESPACE, help="default: %(default)s")
+    parser.add_argument(
+        "--network",
+        action="store_true",
+        help="let other computers find the graph; any of them can then arm it and send commands",
+    )
+    parser.add_argument(
+        "--nodes",
+        nargs="+",
+        choices=WEARABLE,
+        default=WEARABLE,
+        metavar="NODE",
+        help="this computer's share of: %(choices)s",
+    )
+    add_live_arguments(parser)
+
+
+def run(args: Namespace) -> int:
+    """Run, disarmed, until Ctrl-C."""
+    rig, profile = load_settings(args.rig, Rig), load_settings(args.profile, Profile)
+    if "stimulator" in args.nodes:
+        limits_for(rig, profile)
+    out = run_folder(args.out, "run")
+    options = {"save_learning": args.save_learning}
+    nodes = tuple(args.nodes)
+    graph = Graph(args.rig, args.profile, nodes, namespace=args.namespace, options=options)
+    os.environ.update(discovery_environment(args.network))
+    with Runtime(args.namespace) as runtime:
+        status = run_graph(args, runtime, graph, out)
+    if (out / BAG_FOLDER).exists():
+        if args.no_report:
+            print(f"The bag is {out / BAG_FOLDER}")
+        else:
+            report_run(out)
+    return status

@@ -1,0 +1,80 @@
+"""The one description of the graph, from which `fes run` and the launch files start it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from fes_core.rig import Rig
+from fes_core.ros.domain import NAMESPACE
+
+# In the order in which they start. They end in reverse, so the stimulator is the first to stop.
+NODES = {
+    "bench": "fes_bringup.bench.walker:BenchNode",
+    "player": "fes_bringup.bench.player:PlayerNode",
+    "recorder": "fes_bringup.recorder.node:RecorderNode",
+    "estimation": "fes_estimation.ros.estimation_node:EstimationNode",
+    "gait": "fes_gait.ros.gait_node:GaitNode",
+    "control": "fes_control.ros.control_node:ControlNode",
+    "orthosis": "fes_control.ros.orthosis_node:OrthosisNode",
+    "sensors": "fes_drivers.ros.sensor_node:SensorNode",
+    "stimulator": "fes_drivers.ros.stimulator_node:StimulatorNode",
+}
+# From sample to pulse. They share a process unless asked not to, because that is faster.
+LOOP = ("sensors", "estimation", "gait", "control", "stimulator")
+WEARABLE = (*LOOP, "orthosis", "recorder")
+HOST_MODULE = "fes_bringup.host"
+
+Value = str | bool | int | float
+
+
+class Process(NamedTuple):
+    """Nodes that run together.
+
+    Attributes:
+        essential: The graph ends when this process does.
+    """
+
+    name: str
+    nodes: tuple[str, ...]
+    essential: bool
+
+    @property
+    def arguments(self) -> list[str]:
+        """What to pass to Python, before any ROS arguments."""
+        return ["-m", HOST_MODULE, *self.nodes]
+
+
+@dataclass(frozen=True)
+class Graph:
+    """Which nodes run, with which files.
+
+    Attributes:
+        nodes: Names from `NODES`. The orthosis runs only where the rig has one.
+        out: The folder in which the recorder starts a bag; without one there is no recorder.
+        isolated: One process a node.
+        options: Further ROS parameters. Each node takes those that it declares.
+    """
+
+    rig: Path
+    profile: Path
+    nodes: tuple[str, ...] = WEARABLE
+    out: Path | None = None
+    isolated: bool = False
+    namespace: str = NAMESPACE
+    options: Mapping[str, Value] = field(default_factory=dict)
+
+    def parameters(self) -> dict[str, Value]:
+        """Return the ROS parameters of every node."""
+        paths = {"rig": self.rig, "profile": self.profile, "out": self.out}
+        return {name: str(path.absolute()) for name, path in paths.items() if path} | {
+            **self.options
+        }
+
+    def processes(self, rig: Rig) -> list[Process]:
+        """Group the nodes into processes."""
+        wanted = {"orthosis": rig.orthosis is not None, "recorder": self.out is not None}
+        nodes = [node for node in NODES if node in self.nodes and wanted.get(node, True)]
+        shared = () if self.isolated else tuple(node for node in nodes if node in LOOP)
+        apart = [Process(node, (node,), node != "recorder") for node in nodes if node not in shared]
+        return [Process("loop", shared, True), *apart] if shared else apart

@@ -1,0 +1,85 @@
+"""Starting a graph's processes, watching them and ending them, where there is no `ros2 launch`."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import Self
+
+from fes_bringup.graph import Graph
+from fes_core.rig import Rig
+from fes_core.ros.runtime import SUPERVISOR_VARIABLE
+from fes_core.settings import load_settings
+
+END_PATIENCE_S = 10.0
+BACKGROUND_NICENESS = 5
+
+
+class Supervisor:
+    """Runs a graph while its `with` block lasts. The processes also end if this one is killed.
+
+    Attributes:
+        children: Each process under its name.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.children: dict[str, subprocess.Popen[bytes]] = {}
+        self._essential: list[str] = []
+        self._others: list[str] = []
+
+    def __enter__(self) -> Self:
+        graph = self._graph
+        ros_args = ["--ros-args", "-r", f"__ns:=/{graph.namespace.strip('/')}"]
+        for name, value in graph.parameters().items():
+            ros_args += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        with ExitStack() as undo:
+            undo.push(self)
+            for process in graph.processes(load_settings(graph.rig, Rig)):
+                command = [sys.executable, *process.arguments, *ros_args]
+                self.start(process.name, command, process.essential)
+            undo.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # The others go last, so that the recorder sees the stimulator stop.
+        for names in (self._essential, self._others):
+            self._end([self.children[name] for name in names])
+
+    def start(self, name: str, command: Sequence[str], essential: bool = False) -> None:
+        """Start one more process. One that is not essential yields the processor to the rest."""
+        environment = {**os.environ, SUPERVISOR_VARIABLE: str(os.getpid())}
+        child = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL)
+        self.children[name] = child
+        (self._essential if essential else self._others).append(name)
+        if not essential:
+            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + BACKGROUND_NICENESS)
+
+    def ended(self) -> dict[str, int]:
+        """Return the exit status of each essential process that has ended."""
+        return self._statuses(self._essential)
+
+    def lost(self) -> list[str]:
+        """Name each other process that has failed since the last call."""
+        lost = self._statuses(self._others)
+        self._others = [name for name in self._others if name not in lost]
+        return [name for name, status in lost.items() if status]
+
+    def _statuses(self, names: Sequence[str]) -> dict[str, int]:
+        polled = ((name, self.children[name].poll()) for name in names)
+        return {name: status for name, status in polled if status is not None}
+
+    @staticmethod
+    def _end(children: Sequence[subprocess.Popen[bytes]]) -> None:
+        for child in children:
+            child.terminate()
+            child.send_signal(signal.SIGCONT)
+        for child in children:
+            try:
+                child.wait(END_PATIENCE_S)
+            except subprocess.TimeoutExpired:
+                child.kill()
+                child.wait()
