@@ -20,7 +20,7 @@ from fes_sim.step import Step
 
 PRESSURE = "pressure"
 SENSORS = (*Segment, PRESSURE)
-MID_SWING = (0.3, 0.7)
+MID_SWING = (0.3, 0.8)
 MARKER_HEIGHT_M = 0.045
 
 

@@ -1,0 +1,1 @@
+"""Comparing a recording's foot measures with optical markers."""
