@@ -118,8 +118,7 @@ class FusedRule:
     """
 
     MOVING_M_S = 0.15
-    TOUCH_RISE = 0.06
-    LOADED = 0.4
+    TOUCH_RISE, LOADED_RISE = 0.06, 0.5
 
     def __init__(self) -> None:
         self._inertial, self._pressure = InertialRule(), PressureRule()
@@ -136,9 +135,10 @@ class FusedRule:
 
     def has_landed(self, motion: Motion) -> bool:
         rise = (motion.load or 0.0) - motion.least_load
-        if motion.speed_m_s < InertialRule.SLOW * motion.peak_speed_m_s and rise > self.TOUCH_RISE:
+        if motion.foot.still or rise > self.LOADED_RISE:
             return True
-        return motion.foot.still or (rise > self.TOUCH_RISE and self._inertial.has_landed(motion))
+        slow = motion.speed_m_s < InertialRule.SLOW * motion.peak_speed_m_s
+        return rise > self.TOUCH_RISE and (slow or self._inertial.has_landed(motion))
 
     def is_flat(self, motion: Motion) -> bool:
         return motion.foot.still

@@ -13,8 +13,9 @@ from fes_gait.motion import Motion
 FIRST_PRE_SWING_S, FIRST_SWING_S = 0.3, 0.5
 MIN_SWING_S, MAX_SWING_S = 0.12, 2.5
 MAX_PRE_SWING_S = 1.5
-# An impact rings for this long, and looks like the start of another swing.
-MIN_STANCE_S = 0.15
+# An impact rings and leaves an error in the velocity, which looks like the start of another swing.
+# So a foot that has not come to rest must stand for this share of a swing, and turn briskly.
+MIN_STANCE_SHARE, UNRESTED_RATE_RAD_S = 0.7, 1.0
 HOLD_S = 0.02
 PAST_PEAK_KNEE_RAD = math.radians(1)
 # Shares of the expected swing at which its first two parts end, where no leg sensor says so.
@@ -73,11 +74,15 @@ class FootPhases:
         rule = self._rules.rules[name]
         if phase in SWING_PHASES:
             return self._swing(rule, foot)
-        if foot.time_s - motion.start_s >= MIN_STANCE_S and rule.has_lifted(motion):
+        if (self.rested or self._may_lift_unrested(foot)) and rule.has_lifted(motion):
             self.rules_used.add(name)
             # A foot that lifts flat raises its heel and toes together.
             return (*(() if phase is Phase.PRE_SWING else self._heel_off()), *self._toe_off())
         return self._stance(rule, foot)
+
+    def _may_lift_unrested(self, foot: FootState) -> bool:
+        brisk = foot.rate_rad_s > UNRESTED_RATE_RAD_S or not foot.has_imu
+        return brisk and self.motion.elapsed_s > MIN_STANCE_SHARE * self.swing_s.value
 
     def _stance(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
         if self.phase is Phase.FOOT_FLAT:

@@ -6,12 +6,16 @@ from fes_control.controllers._swing import RIDE_THROUGH_S, swing_level
 from fes_core.gait import SWING_PHASES, Direction, EventKind, GaitState, LegState, Phase
 from fes_core.profile import Profile
 from fes_core.recent import RecentMean
+from fes_core.samples import Side
 
 # A burst that starts this long before toe-off has risen in time.
-LEAD_S = 0.12
+LEAD_S = 0.15
+# With less warning than this, waiting for the heel to rise is too late.
+SUDDEN_S = 0.08
+# A step this much shorter than the one before brings the feet together to stop.
+CLOSING_SHARE = 0.7
 # A foot that lies flat for this long after its heel rose has thought better of the step.
 ABANDONED_S = 0.4
-EARLY_PHASES = (Phase.INITIAL_SWING, Phase.MID_SWING)
 
 
 class Bipedal:
@@ -30,7 +34,8 @@ class Bipedal:
         self._other_landed = False
         self._start_s = 0.0
         self._warning_s = RecentMean(math.inf)
-        self._swing_s = RecentMean(0.0)
+        self._travel_m = dict.fromkeys(Side, 0.0)
+        self._closing = False
         # From a landing to the affected toe-off, by whether the other foot made that landing.
         self._delay_s = {True: RecentMean(math.inf), False: RecentMean(math.inf)}
 
@@ -57,6 +62,10 @@ class Bipedal:
             if event.kind is EventKind.INITIAL_CONTACT:
                 self._landing_s, self._other_landed = event.time_s, not affected
                 self._on = self._on and not affected
+                if leg := gait.affected if affected else gait.unaffected:
+                    travel_m = math.hypot(leg.foot.forward_m, leg.foot.leftward_m)
+                    self._closing = 0 < travel_m < CLOSING_SHARE * self._travel_m[event.side]
+                    self._travel_m[event.side] = travel_m
             elif affected and event.kind is EventKind.HEEL_OFF:
                 self._heel_off_s = event.detected_s
             elif affected and event.kind is EventKind.TOE_OFF and gait.step_due and gait.steps:
@@ -67,12 +76,13 @@ class Bipedal:
         other = gait.unaffected
         if leg.phase is Phase.PRE_SWING:
             # The heel often rises long before the other foot is down, and push-off is yet to come.
-            return other is None or other.phase not in EARLY_PHASES
-        sudden = min(self._warning_s.values, default=math.inf) < LEAD_S
+            soon = gait.time_s > (leg.toe_off_s or 0.0) - LEAD_S
+            return soon or other is None or other.phase not in SWING_PHASES
+        sudden = min(self._warning_s.values, default=math.inf) < SUDDEN_S
         return (sudden or gait.direction is Direction.BACKWARD) and self._clock_says_so(gait)
 
     def _clock_says_so(self, gait: GaitState) -> bool:
-        if gait.steps < 2 or (gait.unaffected and not self._other_landed):
+        if gait.steps < 2 or self._closing or (gait.unaffected and not self._other_landed):
             return False
         delay_s = min(self._delay_s[self._other_landed].values, default=math.inf)
         return 0 <= gait.time_s - (self._landing_s + max(delay_s - LEAD_S, 0)) < ABANDONED_S
