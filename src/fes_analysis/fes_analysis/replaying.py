@@ -1,6 +1,8 @@
 """Calibrating on a recording, and replaying it through the pipeline."""
 
+import gc
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from fes_analysis import calibration
@@ -67,7 +69,7 @@ def replay(
     refuse_to_replace(recording.files, [out / name for name in RESULT_FILES])
     check_options(profile, affected, controller)
     with results_folder(out) as folder:
-        profile, warnings = _choose_profile(recording, profile, affected)
+        profile, warnings = choose_profile(recording, profile, affected)
         if isinstance(controller, str):
             control = profile.control.model_copy(update={"controller": controller})
             profile, controller = profile.model_copy(update={"control": control}), None
@@ -75,13 +77,15 @@ def replay(
         with Results(folder, profile, recording.name) as results:
             for block in recording.blocks():
                 quality.add(block)
-                _run(pipeline, block, results)
+                with _collector_paused():
+                    _run(pipeline, block, results)
                 progress(recording.progress)
             results.sensors, results.simulated = quality.sensors, recording.simulated
             results.warnings = recording.warnings + warnings + quality.warnings(profile)
             results.warnings += uncalibrated(profile, quality.sensors)
+            results.methods |= pipeline.detector.methods()
             if controller is not None:
-                results.controller = type(controller).__name__
+                results.methods["controller"] = type(controller).__name__
         if report:
             from fes_analysis.report import write_report
 
@@ -107,9 +111,10 @@ def _side(name: Side | str) -> Side:
     return Side(name)
 
 
-def _choose_profile(
+def choose_profile(
     recording: Recording, profile: Profile | None, affected: Side | str | None
 ) -> tuple[Profile, list[str]]:
+    """Return the profile to run a recording with, and the warnings of any calibration."""
     if affected:
         result = calibrate(recording, affected)
         return result.profile, list(result.warnings)
@@ -117,6 +122,18 @@ def _choose_profile(
         return chosen, []
     remedy = "Give --affected left or right, or a --profile."
     raise InputError(recording.path, "does not say which foot is affected", remedy)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A block's samples hold no cycles, yet their number sets off full garbage collections."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _run(pipeline: Pipeline, block: Signals, results: Results) -> None:

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Self, TextIO
 
-from fes_analysis import tables
+from fes_analysis import sample_table, tables
 from fes_analysis.summary import Summary
 from fes_analysis.tally import Tally
 from fes_core.control import StrideOutcome
@@ -20,7 +20,7 @@ from fes_core.stimulation import ChannelCommand
 TABLES = {
     "events.csv": tables.EVENT_COLUMNS,
     "strides.csv": tables.STRIDE_COLUMNS,
-    "samples.csv": tables.SAMPLE_COLUMNS,
+    "samples.csv": sample_table.COLUMNS,
 }
 SUMMARY_FILE = "summary.json"
 PROFILE_FILE = "profile-used.yaml"
@@ -52,24 +52,29 @@ class Results:
 
     Attributes:
         sensors: For the caller to fill, like `warnings`, `simulated` and `delivered`.
+        methods: As the profile names them, for a caller who knows what `auto` chose to update.
     """
 
     summary: Summary
 
     def __init__(self, folder: Path, profile: Profile, recording: str) -> None:
         self._folder, self._profile, self._recording = folder, profile, recording
-        self._affected = profile.affected
         self._tally = Tally(profile.affected)
         self.sensors: list[str] = []
         self.warnings: list[str] = []
         self.simulated = self.delivered = False
-        self.controller = profile.control.controller
+        self.methods = {
+            "controller": profile.control.controller,
+            **profile.detection.model_dump(include={"contact", "direction", "gci"}),
+        }
 
     def __enter__(self) -> Self:
         with ExitStack() as files:
-            self._events, self._strides, self._samples = (
+            self._events, self._strides, samples = (
                 files.enter_context(self._start_table(name)) for name in TABLES
             )
+            self._samples = sample_table.SampleTable(samples, self._profile.affected)
+            files.callback(self._samples.flush)
             self._files = files.pop_all()
         return self
 
@@ -96,7 +101,7 @@ class Results:
             stimulation: The dorsiflexion channel's share of its prescribed strength.
             outcome: Control's account of the affected stride in `gait.strides`, if there is one.
         """
-        self._samples.write(tables.sample_line(gait, self._affected, stimulation))
+        self._samples.add(gait, stimulation)
         self._tally.add(gait, channels, stimulation)
         if gait.events:
             tables.write_rows(self._events, gait.events)
@@ -133,21 +138,7 @@ class Results:
                 "name": profile.name,
                 "affected": profile.affected,
                 "sensors": self.sensors,
-                "methods": self._methods(),
+                "methods": self.methods,
                 "warnings": self.warnings + self._tally.warnings(self.warnings),
             }
         )
-
-    def _methods(self) -> dict[str, str]:
-        detection = self._profile.detection
-        contact: str = detection.contact
-        if contact == "auto":
-            kinds = {"foot": "imu", "pressure": "pressure"}
-            worn = {name.split("_")[1] for name in self.sensors}
-            contact = " and ".join(kind for part, kind in kinds.items() if part in worn) or "none"
-        return {
-            "controller": self.controller,
-            "contact": contact,
-            "direction": detection.direction,
-            "gci": detection.gci,
-        }

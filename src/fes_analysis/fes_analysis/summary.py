@@ -9,7 +9,7 @@ from fes_core.samples import Side
 
 
 class Summary(BaseModel):
-    """What a therapist's report needs. None marks what could not be measured."""
+    """What a therapist's report needs. What could not be measured is null."""
 
     version: Literal[1] = Field(1, description="The version of this file's format.")
     software: str = Field(__version__, description="The version of the program that wrote it.")

@@ -134,7 +134,7 @@ class _Track:
         stamp_s, values = self._decode(message)
         time_s: float | None = stamp_s
         if not self._ours or abs(message.log_s - stamp_s) > MAX_LAG_S:
-            time_s = self._clock.time_s(stamp_s or message.log_s, message.log_s)
+            time_s = self._clock.time_s(stamp_s, message.log_s)
         if time_s is None:
             return None
         if time_s <= self.last_s:

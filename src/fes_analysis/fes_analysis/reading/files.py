@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,7 @@ SIDE_IN_NAME = re.compile(
 )
 # Times are rounded to a nanosecond, so that the same instant in any unit is the same number.
 TIME_DECIMALS = 9
+MAX_TIME_S = 1e11
 
 
 class TableRecording(Recording):
@@ -36,24 +38,27 @@ class TableRecording(Recording):
             self._warn(*part.layout.warnings)
 
     def _blocks(self) -> Iterator[Signals]:
-        origin = self._parts[0].first_count()
+        first = self._parts[0]
+        origin = first.first_count()
         streams = [part.blocks(origin) for part in self._parts]
-        held = [next(stream, None) for stream in streams]
-        for part, block in zip(self._parts, held, strict=True):
-            if block is None:
-                raise InputError(part.table.path, "has no samples", "Export it again.")
-        waiting = [block for block in held if block is not None]
-        while any(waiting):
-            until_s = min(block.time_s[-1] for block in waiting if block)
-            cuts = [int(np.searchsorted(block.time_s, until_s, "right")) for block in waiting]
-            self.progress = min(1.0, self._parts[0].table.position / self._parts[0].table.size)
-            yield interleave([block[:cut] for block, cut in zip(waiting, cuts, strict=True)])
-            waiting = [
-                block[cut:] or next(stream, block[:0])
-                for block, cut, stream in zip(waiting, cuts, streams, strict=True)
-            ]
+        for block in _merged(streams) if streams[1:] else streams[0]:
+            self.progress = min(1.0, first.table.position / first.table.size)
+            yield block
         for part in self._parts:
             self._warn(*part.table.warnings)
+
+
+def _merged(streams: list[Iterator[Signals]]) -> Iterator[Signals]:
+    """Pass on the rows up to the latest time that every unfinished stream has reached."""
+    waiting = [next(stream, Signals(np.empty(0))) for stream in streams]
+    while any(waiting):
+        until_s = min(block.time_s[-1] for block in waiting if block)
+        cuts = [int(np.searchsorted(block.time_s, until_s, "right")) for block in waiting]
+        yield interleave([block[:cut] for block, cut in zip(waiting, cuts, strict=True)])
+        waiting = [
+            block[cut:] or next(stream, block[:0])
+            for block, cut, stream in zip(waiting, cuts, streams, strict=True)
+        ]
 
 
 class _Part:
@@ -83,29 +88,32 @@ class _Part:
         columns = sorted({i for source in self.layout.sources.values() for i in source.columns})
         count, last_s, rows = 0.0, -math.inf, 0
         for block in self.table.blocks(columns):
+            read = dict(zip(columns, block.values.T, strict=True))
             if self._clock.columns:
-                counts = block.values[:, columns.index(self._clock.columns[0])]
+                counts = read[self._clock.columns[0]]
             else:
                 counts = rows + np.arange(len(block.lines), dtype=float)
             if wrap := self.layout.wrap:
                 counts = np.unwrap(np.r_[count, counts - origin], period=wrap)[1:]
             time_s = (counts * self._clock.scale).round(TIME_DECIMALS)
-            self._check_order(block, time_s, last_s)
             if not rows:
                 check_rate(self._place(block.lines[0]), time_s)
+            self._check_order(block, time_s, last_s)
             count, last_s, rows = counts[-1], time_s[-1], rows + len(time_s)
             values = {
-                name: block.values[:, np.searchsorted(columns, indices)].mean(axis=1) * scale
+                name: reduce(np.add, map(read.__getitem__, indices)) * (scale / len(indices))
                 for name, (indices, scale) in self._sources.items()
             }
             yield Signals.from_columns({TIME_COLUMN: time_s, **values})
 
     def _check_order(self, block: Block, time_s: Array, last_s: float) -> None:
         before_s = np.r_[last_s, time_s[:-1]]
-        row = int(np.argmin(time_s > before_s))
+        row = int(np.argmin((time_s > before_s) & (np.abs(time_s) < MAX_TIME_S)))
         now, before, place = time_s[row], before_s[row], self._place(block.lines[row])
         if math.isnan(now):
             raise InputError(place, "has no time", "Fill it in, or remove the row.")
+        if abs(now) >= MAX_TIME_S:
+            raise InputError(place, f"the time {now:.3g} s is no clock's", "Check it and its unit.")
         if now == before:
             remedy = "Remove the repeated row, or save the times with more decimals."
             raise InputError(place, f"the time {now:.15g} s is repeated", remedy)

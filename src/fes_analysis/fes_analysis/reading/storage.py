@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from io import BufferedReader, FileIO
+from io import DEFAULT_BUFFER_SIZE, SEEK_END, BufferedReader, FileIO
 from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -109,7 +109,7 @@ class Storage:
 
         try:
             size = path.stat().st_size
-            with _WholeReads(FileIO(path)) as file:
+            with _WholeReads(path) as file:
                 reader = StreamReader(file, validate_crcs=True, record_size_limit=MAX_RECORD_BYTES)
                 for count, record in enumerate(reader.records):
                     if not count % 1000:
@@ -135,13 +135,26 @@ class Storage:
 
 
 class _WholeReads(BufferedReader):
-    """Raises at a record that is cut short, which the MCAP reader would pass on as it is."""
+    """Raises at a record that is cut short, which the MCAP reader would pass on as it is.
+
+    A power cut can leave zeros in place of a file's end, so final zeros count as missing.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(FileIO(path))
+        self._left = self.seek(0, SEEK_END)
+        while self._left:
+            start = self.seek(max(0, self._left - DEFAULT_BUFFER_SIZE))
+            self._left = start + len(super().read(self._left - start).rstrip(b"\0"))
+            if self._left > start:
+                break
+        self.seek(0)
 
     def read(self, size: int | None = -1, /) -> bytes:
-        data = super().read(size)
-        if size and len(data) < size:
+        self._left -= size or 0
+        if self._left < 0:
             raise EOFError
-        return data
+        return super().read(size)
 
 
 def _damaged(path: Path, error: Exception) -> InputError:

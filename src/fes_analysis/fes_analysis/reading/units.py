@@ -36,9 +36,8 @@ def to_si(quantity: str, unit: str) -> float | None:
 
 def check_rate(place: object, time_s: Array) -> None:
     """Refuse times that cannot be the seconds of a gait recording."""
-    if len(time_s) < 2:
-        return
-    step_s = float(np.median(np.diff(time_s)))
+    steps_s = np.diff(time_s[np.isfinite(time_s)])
+    step_s = float(np.median(steps_s)) if len(steps_s) else 0.0
     if step_s > 0.9:
         unit = "ms" if step_s < 200 else "us" if step_s < 2e5 else "ns"
         name = {"ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}[unit]
@@ -84,7 +83,7 @@ class UnitCheck:
 
     def _check_rates(self, name: str, acc: Array, gyr: Array) -> bool:
         """Return whether the sensor moved enough to tell."""
-        fast = float(np.percentile(np.linalg.norm(gyr, axis=1), 90))
+        fast = float(np.percentile(np.linalg.norm(gyr, axis=1), 98))
         mean = np.median(acc, axis=0)
         motion = float(np.percentile(np.linalg.norm(acc - mean, axis=1), 90))
         tilt = float(np.percentile(np.linalg.norm(np.cross(gyr, mean), axis=1), 90)) / GRAVITY_M_S2

@@ -14,6 +14,13 @@ SIDES = [side.value for side in Side]
 LOG_PERIOD_S = 10.0
 
 
+def add_person_arguments(parser: ArgumentParser) -> None:
+    """Add `--affected` and `--profile`, of which a bag needs neither."""
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--affected", type=str.lower, choices=SIDES, help="calibrate on the recording itself")
+    add("--profile", type=Path, help="use this calibration; a bag brings its own")
+
+
 def add_map_argument(parser: ArgumentParser) -> None:
     """Add `--map`."""
     parser.add_argument(

@@ -8,7 +8,12 @@ from textwrap import indent
 from fes_analysis import load_profile, read_recording, replay, replay_many
 from fes_analysis.batch import TABLE_FILE, Outcome, is_collection
 from fes_analysis.summary import describe
-from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument, progress_bar
+from fes_bringup.cli._recordings import (
+    RECORDING_HELP,
+    add_map_argument,
+    add_person_arguments,
+    progress_bar,
+)
 from fes_core.errors import InputError
 
 
@@ -16,9 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options."""
     add = parser.add_argument
     add("recordings", type=Path, nargs="+", help=f"{RECORDING_HELP}; or several, or a folder")
-    person = parser.add_mutually_exclusive_group().add_argument
-    person("--affected", type=str.lower, choices=SIDES, help="calibrate on the recording itself")
-    person("--profile", type=Path, help="use this calibration; a bag brings its own")
+    add_person_arguments(parser)
     add("--out", type=Path, required=True, metavar="DIR", help="the folder for the results")
     add("--controller", metavar="NAME", help="use this one, not the profile's")
     add("--no-report", action="store_true", help="write no report.html")

@@ -13,6 +13,7 @@ from fes_core.yaml_files.model import Settings, alternatives, choices, contents,
 MAX_CHARS = 250_000
 MAX_DEPTH = 20
 MAX_VALUES = 20_000
+TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH}", "Check its brackets and aliases."
 NULLS = ("", "~", "null", "none")
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
@@ -85,8 +86,7 @@ class Document:
 
     def _check_depth(self, item: yaml.Node | yaml.Event, depth: int) -> None:
         if depth > MAX_DEPTH:
-            cause = f"is nested deeper than the limit of {MAX_DEPTH}"
-            raise self._error(item, cause, "Check the brackets, indents and aliases.")
+            raise self._error(item, *TOO_DEEP)
 
     def _syntax_error(self, error: yaml.MarkedYAMLError, text: str) -> InputError:
         unclosed = "flow" in (error.context or "") or "scanning" in (error.context or "")
@@ -96,6 +96,8 @@ class Document:
         if any(re.match(r" *\t", row) for row in text.split("\n")[line : line + 2]):
             remedy = "Indent with spaces, not tabs."
         cause = f"is not valid YAML ({error.problem})"
+        if "nesting" in cause:  # The C parser may reach a limit of its own first.
+            cause, remedy = TOO_DEEP
         return InputError(f"{self._source}, line {line + 1}", cause, remedy)
 
     def _convert(self, node: yaml.Node, kinds: list[Any], location: Location) -> Any:
@@ -170,7 +172,7 @@ def plain_name(text: str) -> str:
 def _scalar(node: yaml.ScalarNode, kinds: list[Any]) -> Any:
     text: str = node.value
     for choice in choices(kinds):
-        if plain_name(str(choice)) == plain_name(text):
+        if plain_name(str(choice)) == plain_name(text.removeprefix("+").removesuffix(".0")):
             return choice
     if not node.style and text.lower() in NULLS:
         if NoneType in kinds:
