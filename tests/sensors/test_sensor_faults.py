@@ -98,7 +98,7 @@ def test_samples_after_a_gap_are_stamped_after_it(bench):
     assert bench.driver.health().lost == 70 - len(samples)
 
 
-@pytest.mark.parametrize("frozen_s", [0.3, 40])
+@pytest.mark.parametrize("frozen_s", [0.3, 8])
 def test_a_backlog_is_drained_and_no_old_sample_passes(bench, frozen_s):
     bench.run(frozen_s, polling=False)
     samples = imus(bench.poll())

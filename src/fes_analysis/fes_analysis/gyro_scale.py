@@ -5,7 +5,7 @@ if it is turned into level axes by the right angles, and so by the right scale o
 """
 
 import math
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -57,12 +57,12 @@ def _leftover(stride: Imu, factors: Array) -> Array:
     """Return, for each factor, the size of the velocity that remains after a stride."""
     from scipy.spatial.transform import Rotation
 
-    gravity = np.median(stride.force[:5], axis=0)
-    turned, velocity = Rotation.identity(len(factors)), np.zeros((len(factors), 3))
-    steps_s = np.diff(stride.time_s)
-    for step_s, force, rate in zip(steps_s, stride.force[1:], stride.rate[1:], strict=True):
-        half_turn = Rotation.from_rotvec(np.outer(factors, rate * step_s / 2))
-        turned = turned * half_turn
-        velocity += (turned.apply(force) - gravity) * step_s
-        turned = turned * half_turn
+    steps_s = np.diff(stride.time_s)[:, np.newaxis]
+    rotations_rad = np.einsum(
+        "k,nj->nkj", factors, steps_s * (stride.rate[:-1] + stride.rate[1:]) / 2
+    )
+    steps = Rotation.from_rotvec(rotations_rad.reshape(-1, 3)).as_matrix()
+    turns = np.array([*accumulate(steps.reshape(-1, len(factors), 3, 3), np.matmul)])
+    velocity = np.einsum("nkij,nj->ki", turns, steps_s * stride.force[1:])
+    velocity -= np.median(stride.force[:5], axis=0) * steps_s.sum()
     return np.asarray(np.linalg.norm(velocity, axis=1))

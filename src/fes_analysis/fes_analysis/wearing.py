@@ -19,7 +19,7 @@ GRAVITY_TOLERANCE = 0.1
 PEAK_RATE_RAD_S = (0.4, 20.0)
 MAX_SHIFT_DEG = 15.0
 MAX_TURN_DEG = 25.0
-# A live FSR changes far more in walking than its noise does, and than a tenth of its partner.
+# A live FSR changes far more in walking than its noise does, and not far less than its partner.
 LOAD_OVER_NOISE, LOAD_OVER_PARTNER = 15.0, 0.05
 # A lifted foot tilts its IMU, or sheds its load, by at least this share.
 LIFTED_TILT, LIFTED_UNLOADING = 0.05, 0.5
@@ -123,7 +123,7 @@ def _fsrs(name: str, standing: Array, walking: Array) -> Finding:
     dead = [fsr for fsr, ok in zip(("heel", "forefoot"), high - low > least, strict=True) if not ok]
     if dead:
         remedy = "Check its wires, its resistor, its place in the shoe and its input in the rig."
-        return Finding(name, f"the {' and the '.join(dead)} FSR shows no steps", remedy)
+        return Finding(name, f"no steps show on the {' or the '.join(dead)} FSR", remedy)
     heel, forefoot = ((walking - low) / (high - low)).T
     # Either may land first in a drop foot, but the load still rolls from the heel to the toes.
     if heel[:-1] @ forefoot[1:] < forefoot[:-1] @ heel[1:]:

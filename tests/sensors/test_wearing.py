@@ -1,0 +1,130 @@
+"""Each mistake in setting up is found, and a correct set-up passes."""
+
+import math
+
+import numpy as np
+import pytest
+
+from fes_analysis import read_recording
+from fes_analysis.calibration import calibrate
+from fes_analysis.calibration.imu import Imu
+from fes_analysis.gyro_scale import gyro_factor
+from fes_analysis.prompts import Prompter
+from fes_analysis.wearing import check_wearing, wearing_tasks
+from fes_core.samples import Segment, Side
+from fes_core.signals import Signals
+from support.wearer import check_routine, follow
+
+LEFT_FOOT = Side.LEFT, Segment.FOOT
+
+
+@pytest.fixture(scope="module")
+def done():
+    prompter = Prompter(wearing_tasks(Side.LEFT))
+    follow(prompter, check_routine())
+    return prompter
+
+
+def failures(prompter, signals, profile=None):
+    findings = check_wearing(signals, prompter.spans_s, Side.LEFT, profile)
+    return [f"{finding.subject}: {finding.text}" for finding in findings if finding.remedy]
+
+
+def with_left(signals, imu=lambda values: values, pressure=lambda values: values):
+    return Signals(
+        signals.time_s,
+        {**signals.imu, LEFT_FOOT: imu(signals.imu[LEFT_FOOT])},
+        {**signals.pressure, Side.LEFT: pressure(signals.pressure[Side.LEFT])},
+    )
+
+
+@pytest.mark.parametrize(
+    ("seed", "sensors"),
+    [(1, ("foot", "shank", "pressure")), (2, ("pressure",)), (3, ("left_foot", "right_pressure"))],
+)
+def test_a_correct_set_up_passes(seed, sensors):
+    prompter = Prompter(wearing_tasks(Side.LEFT))
+    follow(prompter, check_routine(seed, sensors=sensors))
+    assert failures(prompter, prompter.signals()) == []
+
+
+@pytest.mark.parametrize(
+    ("acc", "gyr", "named"),
+    [
+        (1 / 9.81, 1, "reads gravity as 1.00 m/s², not 9.81"),
+        (1, 1 / 8, "its angular rate is about 8 times too small"),
+        (1, 2, "its angular rate is about 2 times too large"),
+        (1, math.degrees(1), "its angular rate is about 57 times too large"),
+        (1, -1, "its gyroscope and accelerometer disagree at any scale"),
+    ],
+)
+def test_a_wrong_scale_is_named(done, acc, gyr, named):
+    signals = with_left(done.signals(), imu=lambda values: values * np.repeat([acc, gyr], 3))
+    assert failures(done, signals) == [f"left foot IMU: {named}"]
+
+
+def test_a_biased_gyroscope_is_named(done):
+    signals = with_left(done.signals(), imu=lambda values: values + np.eye(6)[3])
+    (failure,) = failures(done, signals)
+    assert failure.endswith("deg/s at rest")
+
+
+def test_swapped_sides_are_named(done):
+    signals = done.signals()
+    imu = {(side.other, segment): values for (side, segment), values in signals.imu.items()}
+    pressure = {side.other: values for side, values in signals.pressure.items()}
+    for swapped, subject in [
+        (Signals(signals.time_s, imu, signals.pressure), "foot IMUs"),
+        (Signals(signals.time_s, signals.imu, pressure), "pressure sensors"),
+        (Signals(signals.time_s, {LEFT_FOOT: imu[LEFT_FOOT]}), "foot IMUs"),
+    ]:
+        (failure,) = failures(done, swapped)
+        assert failure.startswith(f"{subject}: left and right look swapped")
+
+
+@pytest.mark.parametrize(
+    ("spoil", "named"),
+    [
+        (lambda loads: loads * (0, 1), "no steps show on the heel FSR"),
+        (lambda loads: loads * (1, 0) + 49, "no steps show on the forefoot FSR"),
+        (
+            lambda loads: np.random.default_rng(0).normal(size=loads.shape),
+            "no steps show on the heel or the forefoot FSR",
+        ),
+        (lambda loads: loads[:, ::-1], "the load rolls from forefoot to heel, so they are swapped"),
+        (lambda loads: loads * np.nan, "fell silent"),
+    ],
+)
+def test_a_faulty_fsr_is_named(done, spoil, named):
+    signals = with_left(done.signals(), pressure=spoil)
+    assert failures(done, signals) == [f"left foot pressure: {named}"]
+
+
+def turned(values):
+    """The same motion, read by a sensor whose axes have changed places."""
+    return values[:, [1, 2, 0, 4, 5, 3]]
+
+
+def test_a_sensor_that_slips_is_named(done):
+    signals = done.signals()
+    late = signals.time_s[:, np.newaxis] > done.spans_s[-1][0] - 0.5
+    slipped = with_left(signals, imu=lambda values: np.where(late, turned(values), values))
+    (failure,) = failures(done, slipped)
+    assert failure.endswith("from where it stood before the walk")
+
+
+def test_any_mounting_passes_unless_the_profile_knows_another(done):
+    profile = calibrate(done.signals(), Side.LEFT).profile
+    remounted = with_left(done.signals(), imu=turned)
+    assert failures(done, done.signals(), profile) == failures(done, remounted) == []
+    (failure,) = failures(done, remounted, profile)
+    assert failure.startswith("left foot IMU: is mounted")
+
+
+@pytest.mark.parametrize("name", ["stroke-01", "stroke-03", "insoles-slow"])
+def test_the_scale_of_real_gyroscopes_is_found(recordings, name):
+    signals = read_recording(recordings / f"{name}.csv").read()[800:2000]
+    for side in Side:
+        walk = Imu.from_columns(signals.time_s, signals.imu[side, Segment.FOOT])
+        assert gyro_factor(walk) == 1
+        assert gyro_factor(walk._replace(rate=walk.rate / 8)) == 8
