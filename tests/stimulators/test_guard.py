@@ -227,6 +227,7 @@ def test_no_sequence_of_commands_takes_pulses_past_a_limit(episodes):
                 pulsed = {pulse.channel for pulse in scheduler.due(output, now_s)}
                 assert not output or (armed and now_s <= fresh_until_s)
                 for train in output:
+                    assert train.frequency_hz <= limits.max_frequency_hz
                     history[train.channel] += [(now_s, train)] * (train.channel in pulsed)
                 if (now_s := min(scheduler.next_s, end_s)) == end_s:
                     break
