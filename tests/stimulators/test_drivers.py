@@ -148,10 +148,9 @@ def test_a_stalled_device_gets_no_queue_of_pulses(armed, device, is_long):
 def test_a_device_fault_latches_until_a_new_arm(armed, device, fault, cause):
     armed.run(0.3, TRAIN)
     armed.emulator.fault, confirmed = fault, len(armed.confirmed)
-    armed.run(0.15, TRAIN)
-    commanded = armed.emulator.commanded
-    armed.run(0.5, TRAIN)
-    assert armed.emulator.commanded == commanded
+    fault_s = armed.now_s
+    armed.run(0.65, TRAIN)
+    assert armed.emulator.commanded_s < fault_s + 0.15
     assert len(armed.confirmed) <= confirmed + 1
     armed.emulator.fault = StimulatorFault.NONE
     assert not armed.run(3, TRAIN)

@@ -28,6 +28,7 @@ class StimulatorEmulator(ABC):
         fault: Set it to inject one.
         running: The trains that the device is timing by itself.
         commanded: How many pulses the host has asked for, whether or not they were given.
+        commanded_s: When it last did.
     """
 
     baud: ClassVar[int]
@@ -36,7 +37,7 @@ class StimulatorEmulator(ABC):
         self.terminal = Terminal(path)
         self.fault = StimulatorFault.NONE
         self.running: list[ChannelCommand] = []
-        self.commanded = 0
+        self.commanded, self.commanded_s = 0, -inf
         self._now_s = -inf
         self._scheduler = PulseScheduler()
         self._pulses: list[Pulse] = []
@@ -72,7 +73,7 @@ class StimulatorEmulator(ABC):
 
     def _give(self, channel: int, current_ma: float, width_us: float) -> None:
         if current_ma and width_us:
-            self.commanded += 1
+            self.commanded, self.commanded_s = self.commanded + 1, self._now_s
             self._pulses.append(Pulse(self._now_s, channel, float(current_ma), float(width_us)))
 
     def _answer(self, data: bytes) -> None:
