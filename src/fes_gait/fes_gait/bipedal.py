@@ -13,6 +13,8 @@ LONE_WAIT_PER_SWING, LONE_WAIT_PER_STRIDE = 3.0, 1.3
 MIN_SWING_LIMIT_S, SWING_LIMIT_PER_SWING, FIRST_SWING_LIMIT_S = 1.3, 2.5, 2.5
 MIN_FIRST_STEP_M = 0.1
 ESTABLISHED_STEPS = 2
+# A walk survives this many odd steps in a row, such as a stumble's.
+MAX_DOUBTS = 3
 
 _SWING_STATES = (BipedalState.FIRST_SWING, BipedalState.SECOND_SWING)
 _LANDED_STATES = (BipedalState.SECOND_LANDED, BipedalState.FIRST_LANDED)
@@ -55,6 +57,7 @@ class BipedalModel:
         self.footfalls: dict[Side, Footfall] = {}
         self._last: Footfall | None = None
         self._other_moved = False
+        self._doubts = 0
 
     def state(self, standing: bool) -> BipedalState:
         if self.swinging:
@@ -92,7 +95,8 @@ class BipedalModel:
     def landed(self, footfall: Footfall) -> None:
         """Hear that a swing has ended."""
         side, established = footfall.side, self.steps >= ESTABLISHED_STEPS
-        if self.deadline_s is None or not (footfall.upright or established):
+        self._doubts = 0 if footfall.upright else self._doubts + 1
+        if self.deadline_s is None or self._doubts > (MAX_DOUBTS if established else 0):
             self.reset()
             return
         if previous := self.footfalls.get(side):

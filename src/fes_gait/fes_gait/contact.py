@@ -119,6 +119,8 @@ class FusedRule:
 
     MOVING_M_S = 0.15
     TOUCH_RISE, LOADED_RISE = 0.06, 0.5
+    # A foot that moves while it keeps its load is being carried, as on a bus.
+    CARRIED, CARRIED_SHARE = 0.3, 0.7
 
     def __init__(self) -> None:
         self._inertial, self._pressure = InertialRule(), PressureRule()
@@ -129,9 +131,10 @@ class FusedRule:
         )
 
     def has_lifted(self, motion: Motion) -> bool:
-        if motion.speed_m_s - motion.least_speed_m_s < self.MOVING_M_S:
-            return self._inertial.has_lifted(motion)
-        return self._pressure.has_lifted(motion) or self._inertial.has_lifted(motion)
+        if (motion.load or 0.0) > max(self.CARRIED, self.CARRIED_SHARE * motion.peak_load):
+            return False
+        moving = motion.speed_m_s - motion.least_speed_m_s > self.MOVING_M_S
+        return (moving and self._pressure.has_lifted(motion)) or self._inertial.has_lifted(motion)
 
     def has_landed(self, motion: Motion) -> bool:
         rise = (motion.load or 0.0) - motion.least_load

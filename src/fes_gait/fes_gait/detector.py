@@ -16,7 +16,7 @@ from fes_core.profile import Profile
 from fes_core.samples import Side
 from fes_gait.bipedal import ESTABLISHED_STEPS, BipedalModel, Footfall
 from fes_gait.phases import FootPhases
-from fes_gait.posture import Posture
+from fes_gait.posture import Posture, bears_the_body
 from fes_gait.strides import StrideLog
 
 SILENT_S = 0.1
@@ -50,10 +50,9 @@ class GaitDetector:
         if phases is None or abs(foot.time_s - phases.motion.foot.time_s) > FORGET_S:
             phases = self._feet[foot.side] = FootPhases(self._profile, foot)
         self._latest = foot
-        rested = phases.rested
         for event in phases.update(foot):
             self._events += (event,)
-            self._follow(event, phases, rested)
+            self._follow(event, phases)
         if foot.path:
             self._log.add_path(foot.side, foot.path)
 
@@ -68,7 +67,7 @@ class GaitDetector:
         if model.deadline_s is not None and time_s > model.deadline_s:
             model.reset()
         standing = self._posture.update(time_s, affected, unaffected)
-        step_due = model.step_due or (self._assist_first_step and standing and self._starts())
+        step_due = model.step_due or (self._assist_first_step and standing and self._starts(time_s))
         walking = model.steps >= ESTABLISHED_STEPS or (model.steps and model.swinging)
         events, self._events = self._events, ()
         latest = self._latest
@@ -88,33 +87,40 @@ class GaitDetector:
             self._log.take(time_s),
         )
 
-    def _leg(self, side: Side, time_s: float) -> LegState | None:
+    def _live(self, side: Side, time_s: float) -> FootPhases | None:
         phases = self._feet.get(side)
-        if phases is None or not phases.usable or time_s - phases.motion.foot.time_s > SILENT_S:
-            return None
-        return phases.state()
+        if phases and phases.rule and time_s - phases.motion.foot.time_s <= SILENT_S:
+            return phases
+        return None
 
-    def _starts(self) -> bool:
+    def _leg(self, side: Side, time_s: float) -> LegState | None:
+        phases = self._live(side, time_s)
+        return phases.state() if phases else None
+
+    def _starts(self, time_s: float) -> bool:
         """Whether the affected foot could be taking the first step of a walk."""
         model, phases = self._model, self._feet.get(self._affected)
         if model.steps or not phases:
             return False
-        return model.swinging is (self._affected if phases.phase in SWING_PHASES else None)
+        other = self._live(self._unaffected, time_s)
+        if other and not (other.motion.foot.still and bears_the_body(other)):
+            return False
+        return phases.phase not in SWING_PHASES or bool(model.swinging and phases.stood_level)
 
-    def _follow(self, event: GaitEvent, phases: FootPhases, rested: bool) -> None:
+    def _follow(self, event: GaitEvent, phases: FootPhases) -> None:
         model, side = self._model, event.side
         if event.kind is EventKind.HEEL_OFF:
             model.moved(side)
         elif event.kind is EventKind.TOE_OFF:
-            self._rules_used |= phases.rules_used
+            self._rules_used.add(phases.rule or "")
             model.lifted(side, event.time_s)
         elif event.kind is EventKind.INITIAL_CONTACT:
             foot = phases.motion.foot
+            other = self._live(side.other, event.time_s)
+            upright = self._posture.standing and phases.stood_level and bears_the_body(other)
             travel_m = math.hypot(foot.forward_m, foot.leftward_m) or None
             swing_s = event.time_s - (phases.toe_off_s or 0.0)
-            model.landed(
-                Footfall(side, event.time_s, swing_s, travel_m, rested and self._posture.standing)
-            )
+            model.landed(Footfall(side, event.time_s, swing_s, travel_m, upright))
         self._log.add_event(event, phases.direction, model.steps)
 
 

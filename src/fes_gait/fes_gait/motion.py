@@ -17,6 +17,7 @@ class Motion:
         tracked: Whether the velocity is known. After a gap it is not, until the next rest.
         load: Heel plus forefoot, or None without both.
         peak_load: The greatest load lately; it fades, so that only a quick fall is an unloading.
+        least_load: Since the greatest speed, so that a false load early in swing is no landing.
     """
 
     def __init__(self, foot: FootState) -> None:
@@ -32,7 +33,8 @@ class Motion:
         self.foot = foot
         speed_m_s = self.speed_m_s = math.hypot(foot.forward_m_s, foot.leftward_m_s)
         self.tracked = foot.has_imu and (foot.still or speed_m_s > 0)
-        if speed_m_s > self.peak_speed_m_s:
+        fastest = speed_m_s > self.peak_speed_m_s
+        if fastest:
             self.peak_speed_m_s = speed_m_s
         elif speed_m_s < self.least_speed_m_s:
             self.least_speed_m_s = speed_m_s
@@ -43,7 +45,7 @@ class Motion:
         load = self.load = heel + forefoot
         faded = self.peak_load / (1 + fading)
         self.peak_load = load if load > faded else faded
-        if load < self.least_load:
+        if fastest or load < self.least_load:
             self.least_load = load
 
     def restart(self) -> None:

@@ -17,6 +17,7 @@ MAX_PRE_SWING_S = 1.5
 # So a foot that has not come to rest must stand for this share of a swing, and turn briskly.
 MIN_STANCE_SHARE, UNRESTED_RATE_RAD_S = 0.7, 1.0
 HOLD_S = 0.02
+MAX_FLOOR_RAD = math.radians(20)
 PAST_PEAK_KNEE_RAD = math.radians(1)
 # Shares of the expected swing at which its first two parts end, where no leg sensor says so.
 INITIAL_SHARE, MID_SHARE = 1 / 3, 2 / 3
@@ -31,8 +32,9 @@ class FootPhases:
 
     Attributes:
         swing_s: The recent swings' duration.
-        rested: Whether the foot was flat before its latest swing, as a pedalling one never is.
-        rules_used: The names of the contact rules that have announced a swing.
+        rested: Whether the foot has been flat since it last landed.
+        stood_level: Whether its latest swing began from a flat foot on something like a floor.
+        rule: The name of the contact rule in use; None while no sensor is left.
     """
 
     def __init__(self, profile: Profile, foot: FootState) -> None:
@@ -49,9 +51,9 @@ class FootPhases:
         self._pre_swing_s = RecentMean(FIRST_PRE_SWING_S)
         self._past: tuple[float | None, float | None] = (None, None)
         self._peak_knee_rad = -math.inf
-        self.rested = False
-        self.usable = True
-        self.rules_used: set[str] = set()
+        self.rested = self.stood_level = False
+        self._flat_pitch_rad = 0.0
+        self.rule: str | None = None
 
     def state(self) -> LegState:
         return LegState(
@@ -67,15 +69,13 @@ class FootPhases:
         """Take the foot's next state, and return the events that it completes."""
         motion, phase = self.motion, self.phase
         motion.update(foot)
-        name = self._rules.choose(motion)
-        self.usable = name is not None
+        name = self.rule = self._rules.choose(motion)
         if name is None:
             return ()
         rule = self._rules.rules[name]
         if phase in SWING_PHASES:
             return self._swing(rule, foot)
         if (self.rested or self._may_lift_unrested(foot)) and rule.has_lifted(motion):
-            self.rules_used.add(name)
             # A foot that lifts flat raises its heel and toes together.
             return (*(() if phase is Phase.PRE_SWING else self._heel_off()), *self._toe_off())
         return self._stance(rule, foot)
@@ -86,6 +86,8 @@ class FootPhases:
 
     def _stance(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
         if self.phase is Phase.FOOT_FLAT:
+            if foot.still:
+                self._flat_pitch_rad = foot.pitch_rad
             return self._heel_off() if rule.starts_to_lift(self.motion) else ()
         if foot.time_s - self.phase_start_s >= HOLD_S and rule.is_flat(self.motion):
             self.toe_off_s, self.contact_s = self._past
@@ -140,6 +142,7 @@ class FootPhases:
         self._finder.reset()
         self.direction = self._finder.update(self.motion.foot)
         self._peak_knee_rad = -math.inf
+        self.stood_level = self.rested and abs(self._flat_pitch_rad) < MAX_FLOOR_RAD
         return self._enter(Phase.INITIAL_SWING, EventKind.TOE_OFF)
 
     def _contact(self) -> tuple[GaitEvent, ...]:

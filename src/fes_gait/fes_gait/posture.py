@@ -2,7 +2,8 @@
 
 import math
 
-from fes_core.gait import LegState
+from fes_core.gait import SWING_PHASES, LegState
+from fes_gait.phases import FootPhases
 
 SEATED_THIGH_RAD = math.radians(55)
 # Heel plus forefoot of both feet, in shares of their peaks in walking.
@@ -10,6 +11,17 @@ STANDING_LOAD = 0.3
 # Sensors feel little of the load in mid-stance, so a low one must last.
 SEATED_AFTER_S = 1.0
 REVIEW_S = 0.05
+ONE_LEG_LOAD = 0.45
+
+
+def bears_the_body(foot: FootPhases | None) -> bool:
+    """Tell whether a foot has just carried the person alone, as far as its sensors show."""
+    if foot is None:
+        return True
+    motion = foot.motion
+    return foot.phase not in SWING_PHASES and (
+        motion.load is None or motion.peak_load > ONE_LEG_LOAD
+    )
 
 
 class Posture:

@@ -1,5 +1,6 @@
 """Joining a swing's events with the foot's path, to measure the stride."""
 
+import cmath
 import math
 
 import numpy as np
@@ -106,9 +107,11 @@ def measure(stride: Stride, path: FootPath, trust_direction: bool) -> Stride:
         return stride._replace(fault="no samples in mid-swing")
     length_m = math.hypot(path.forward_m, path.leftward_m)
     pitch_rad, roll_rad = path.pitch_rad[swing], path.roll_rad[swing]
-    found = direction_of(path.forward_m, path.leftward_m)
+    # In a turn the foot travels along its heading half way round.
+    travel = complex(path.forward_m, path.leftward_m) * cmath.rect(1, -path.turn_rad / 2)
+    found = direction_of(travel.real, travel.imag)
     return stride._replace(
-        direction=stride.direction if trust_direction else found,
+        direction=stride.direction if trust_direction or found is Direction.UNKNOWN else found,
         terrain=path.terrain,
         length_m=length_m,
         speed_m_s=length_m / stride.duration_s if stride.duration_s else None,

@@ -30,6 +30,13 @@ class TerrainStrength(Settings):
     down: float = Field(1, ge=0, le=1, description="While descending.")
 
 
+class GciWindow(Settings):
+    """Where in the gait cycle the `gci` controller stimulates. 0 is the unaffected landing."""
+
+    start_percent: float = Field(0, ge=0, lt=100, description="Where the burst starts.")
+    length_percent: float = Field(50, ge=5, le=80, description="How much of the cycle it lasts.")
+
+
 class Exercise(Settings):
     """Timed contractions of the dorsiflexors, for a seated person."""
 
@@ -58,6 +65,9 @@ class ControlSettings(Settings):
         (), description="Further muscles, each timed by the gait cycle."
     )
     ramps: Ramps = Field(default_factory=Ramps, description="The edges of a burst in walking.")
+    gci_window: GciWindow = Field(
+        default_factory=GciWindow, description="Used by the `gci` controller alone."
+    )
     terrain: TerrainStrength = Field(
         default_factory=TerrainStrength, description="The strength on stairs and slopes."
     )
