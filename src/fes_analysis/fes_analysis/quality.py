@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from fes_analysis.calibration.imu import Imu
+from fes_analysis.gyro_scale import gyro_factor
 from fes_analysis.reading.mapping import IMUS, PRESSURES
 from fes_core.profile import Profile
 from fes_core.signals import Array, Signals
@@ -13,6 +15,8 @@ LOW_RATE_HZ = 45.0
 # The narrowest ranges that a foot's IMU is set to, a little under 2 g and 250 deg/s.
 MIN_RANGES = np.array([19.0] * 3 + [4.3] * 3)
 MIN_CLIPPED_SAMPLES = 5
+WALKING_SPREAD_M_S2 = 1.0
+SCALE_TRIES = 4
 
 
 class Quality:
@@ -33,7 +37,7 @@ class Quality:
         for name, values in tables.items():
             if values is not None:
                 whole = np.isfinite(values).all(axis=1)
-                sensor = self._sensors.setdefault(name, _Sensor(self._start_s))
+                sensor = self._sensors.setdefault(name, _Sensor(self._start_s, "foot" in name))
                 sensor.add(signals.time_s[whole], values[whole])
 
     @property
@@ -54,7 +58,7 @@ class Quality:
 
 
 class _Sensor:
-    def __init__(self, start_s: float) -> None:
+    def __init__(self, start_s: float, on_foot: bool) -> None:
         self.count = self._lost = self._gaps = 0
         self._start_s = self._last_s = start_s
         self._period_s = 0.0
@@ -62,6 +66,8 @@ class _Sensor:
         self._peaks = np.zeros(len(MIN_RANGES))
         self._clipped = np.zeros(len(MIN_RANGES), dtype=int)
         self._frozen_s = 0.0
+        self._scale_tries = SCALE_TRIES if on_foot else 0
+        self._gyro_factor: float | None = None
 
     def add(self, time_s: Array, values: Array) -> None:
         if not len(time_s):
@@ -77,12 +83,20 @@ class _Sensor:
             self._longest_at_s = float(time_s[steps_s.argmax()]) - self._longest_s
         self.count, self._last_s = self.count + len(time_s), float(time_s[-1])
         if values.shape[1] == len(MIN_RANGES):
-            self._frozen_s += self._period_s * (values[1:] == values[:-1]).all(axis=1).sum()
-            # A clipped axis reaches exactly the same extreme again and again.
-            peaks = np.maximum(self._peaks, np.abs(values).max(axis=0))
-            self._clipped[peaks > self._peaks * 1.001] = 0
-            self._clipped += (np.abs(values) >= np.maximum(peaks * 0.9999, MIN_RANGES)).sum(axis=0)
-            self._peaks = peaks
+            self._add_imu(time_s, values)
+
+    def _add_imu(self, time_s: Array, values: Array) -> None:
+        axes = values.T.copy()  # NumPy is far quicker along the long side.
+        self._frozen_s += self._period_s * (axes[:, 1:] == axes[:, :-1]).all(axis=0).sum()
+        # A clipped axis reaches the same extreme again and again.
+        sizes = np.abs(axes)
+        peaks = np.maximum(self._peaks, sizes.max(axis=1))
+        self._clipped[peaks > self._peaks * 1.001] = 0
+        self._clipped += (sizes >= np.maximum(peaks * 0.9999, MIN_RANGES)[:, None]).sum(axis=1)
+        self._peaks = peaks
+        if self._scale_tries and axes[:3].std(axis=1).max() > WALKING_SPREAD_M_S2:
+            self._gyro_factor = gyro_factor(Imu.from_columns(time_s, values))
+            self._scale_tries = self._scale_tries - 1 if self._gyro_factor is None else 0
 
     def faults(self, end_s: float) -> list[str]:
         if not self.count:
@@ -102,6 +116,11 @@ class _Sensor:
             faults.append(f"ran at only {1 / self._period_s:.0f} Hz, which blurs events and angles")
         if self._frozen_s > max(1.0, 0.05 * (end_s - self._start_s)):
             faults.append(f"repeated its last reading for {self._frozen_s:.0f} s in all")
+        if self._gyro_factor and self._gyro_factor > 0 and self._gyro_factor != 1:
+            faults.append(
+                f"agrees with its accelerometer only if it turned {self._gyro_factor:.2g} times as "
+                "far, so its gyroscope's unit or the sample rate is wrong"
+            )
         for part, axes in (("accelerometer", slice(3)), ("gyroscope", slice(3, 6))):
             if (clipped := int(self._clipped[axes].max())) >= MIN_CLIPPED_SAMPLES:
                 faults.append(

@@ -166,7 +166,7 @@ class _Track:
         except (SerdeError, struct.error, ValueError, IndexError, AssertionError) as error:
             cause = f"the message at {message.log_s:.3f} s is damaged"
             raise InputError(self._place, cause, "Copy the bag again.") from error
-        stamp_s = content.header.stamp.sec + content.header.stamp.nanosec / 1e9
+        stamp_s = (content.header.stamp.sec * 10**9 + content.header.stamp.nanosec) / 10**9
         if message.type_name == PRESSURE_TYPE:
             return stamp_s, (content.heel, content.forefoot)
         acc, gyr = content.linear_acceleration, content.angular_velocity

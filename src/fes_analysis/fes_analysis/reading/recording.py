@@ -11,6 +11,9 @@ from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.signals import TIME_COLUMN, Signals
 
+# Wider than any wearable IMU's, so a value beyond them is a garbled one and counts as lost.
+IMU_RANGES = np.repeat([4000.0, 100.0], 3)
+
 
 class Recording(ABC):
     """A recording on disk, which can be read any number of times.
@@ -40,7 +43,10 @@ class Recording(ABC):
         """Yield the samples some seconds at a time, so that any length fits in memory."""
         units, empty = UnitCheck(self.path), True
         for block in self._blocks():
-            units.check(block)
+            with np.errstate(all="ignore"):
+                units.check(block)
+            for values in block.imu.values():
+                values[np.abs(values) > IMU_RANGES] = np.nan
             empty = False
             yield block
         if empty:

@@ -1,0 +1,151 @@
+import re
+from itertools import chain
+
+import numpy as np
+import pytest
+from mcap.writer import Writer
+
+from fes_analysis import InputError, Profile, read_recording
+from fes_analysis.reading import bag
+from fes_core.samples import Segment, Side
+from fes_core.signals import Signals
+from support.recordings import (
+    assert_same,
+    our_topic,
+    ros_message,
+    short_walk,
+    typestore,
+    write_bag,
+)
+
+START_S = 1_700_000_000
+LEFT, RIGHT = ((side, Segment.FOOT) for side in Side)
+
+
+@pytest.fixture(autouse=True)
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(bag, "BLOCK_S", 0.4)
+    monkeypatch.setattr(bag, "MAX_LAG_S", 0.3)
+
+
+@pytest.fixture(scope="module")
+def signals():
+    walk = short_walk()[1][300:500]
+    return Signals(walk.time_s + START_S, walk.imu, walk.pressure)
+
+
+def write_part(path, samples, finish=True, **metadata):
+    """Write one file as the recorder does: unchunked, with what it knows first."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        writer, channels = Writer(file, use_chunking=False), {}
+        writer.start("ros2")
+        writer.add_metadata("fes", {"version": "1", **metadata})
+        for sample in samples:
+            message, topic = ros_message(typestore(), sample, sample.time_s), our_topic(sample)
+            if topic not in channels:
+                schema = writer.register_schema(message.__msgtype__, "ros2msg", b"")
+                channels[topic] = writer.register_channel(topic, "cdr", schema)
+            data = bytes(typestore().serialize_cdr(message, message.__msgtype__))
+            writer.add_message(channels[topic], round((sample.time_s + 0.15) * 1e9), data, 0)
+        if finish:
+            writer.finish()
+    return path
+
+
+def samples_of(signals):
+    return list(chain.from_iterable(samples for _, samples in signals.rows()))
+
+
+@pytest.mark.parametrize(
+    ("storage", "compression"),
+    [
+        ("MCAP", None),
+        ("MCAP", "STORAGE"),
+        ("MCAP", "MESSAGE"),
+        ("SQLITE3", None),
+        ("SQLITE3", "FILE"),
+    ],
+)
+def test_a_standard_bag_gives_its_samples(tmp_path, signals, storage, compression):
+    recording = read_recording(write_bag(tmp_path / "b", signals, storage, compression=compression))
+    assert_same(recording.read(), signals, 1e-6)
+    assert (recording.profile, recording.warnings) == (None, [])
+
+
+def test_a_run_is_read_across_its_parts_with_its_profile(tmp_path, signals):
+    for part in range(20):
+        samples = samples_of(signals[10 * part : 10 * part + 10])
+        write_part(tmp_path / f"bag/bag_{part}.mcap", samples, profile="affected: right")
+    recording = read_recording(tmp_path)
+    assert_same(recording.read(), signals, 1e-6)
+    assert (recording.profile, recording.warnings) == (Profile(affected="right"), [])
+    (tmp_path / "bag/bag_7.mcap").unlink()
+    recording = read_recording(tmp_path)
+    assert len(recording.read()) == 190
+    assert recording.warnings == ["Part 7 of the bag is missing."]
+
+
+@pytest.mark.parametrize("tail", [b"", bytes(4000)], ids=["cut", "zero-filled"])
+@pytest.mark.parametrize("lost_bytes", [0, 3, 200, 360])
+def test_an_unfinished_bag_is_read_as_far_as_it_goes(tmp_path, signals, lost_bytes, tail):
+    path = write_part(tmp_path / "bag_0.mcap", samples_of(signals), finish=False)
+    content = path.read_bytes()
+    path.write_bytes(content[: len(content) - lost_bytes] + tail)
+    recording = read_recording(path)
+    read = recording.read()
+    assert_same(read[:-1], signals[:-1], 1e-6)
+    last = read.imu[RIGHT][-1]
+    assert np.isnan(last).all() or (last == signals.imu[RIGHT][-1]).all()
+    assert recording.warnings == ["bag_0.mcap is unfinished, and was read as far as it goes."]
+
+
+def test_sensors_keep_their_own_rates_and_stamps(tmp_path, signals):
+    left = Signals(signals.time_s, {LEFT: signals.imu[LEFT]})
+    right = Signals(signals.time_s + 0.004, {RIGHT: signals.imu[RIGHT]})[100::2]
+    samples = sorted(samples_of(left) + samples_of(right))
+    read = read_recording(write_part(tmp_path / "bag_0.mcap", samples)).read()
+    for key, own in ((LEFT, left), (RIGHT, right)):
+        rows = np.isfinite(read.imu[key][:, 0])
+        assert_same(Signals(read.time_s[rows], {key: read.imu[key][rows]}), own, 1e-6)
+
+
+@pytest.mark.parametrize("stamp_s", [lambda time_s: time_s - START_S + 40, lambda time_s: 0])
+def test_a_sensor_on_another_clock_is_aligned_by_arrival(tmp_path, signals, stamp_s):
+    def stamp(sample):
+        return stamp_s(sample.time_s) if sample.side is Side.RIGHT else sample.time_s
+
+    recording = read_recording(write_bag(tmp_path / "b", signals, stamp=stamp))
+    read = recording.read()
+    last = np.flatnonzero(np.isfinite(read.imu[RIGHT][:, 0]))[-1]
+    assert read.time_s[last] == pytest.approx(signals.time_s[-1], rel=0, abs=0.003)
+    assert (read.imu[RIGHT][last] == signals.imu[RIGHT][-1]).all()
+    assert any("/fes/right_foot/imu is not stamped" in warning for warning in recording.warnings)
+
+
+def test_other_topics_need_a_map(tmp_path, signals):
+    feet, map_file = Signals(signals.time_s, signals.imu), tmp_path / "map.yaml"
+    path = write_bag(tmp_path / "b", feet, "SQLITE3", lambda sample: f"/imu_{sample.side[0]}/data")
+    with pytest.raises(InputError, match=re.escape("topics: {left_foot: /imu_l/data}")):
+        read_recording(path).read()
+    map_file.write_text("topics: {left_foot: /imu_l/data, right_foot: imu_r/data}")
+    assert_same(read_recording(path, map_file).read(), feet, 1e-6)
+    for text, message in {
+        "topics: {left_foot: /imu_l/data, right_foot: /imu_r/dat}": "Did you mean '/imu_r/data'",
+        "topics: {left_pressure: /imu_l/data}": "carries sensor_msgs/msg/Imu",
+    }.items():
+        map_file.write_text(text)
+        with pytest.raises(InputError, match=message):
+            read_recording(path, map_file).read()
+
+
+def test_a_newer_bag_is_refused(tmp_path):
+    with pytest.raises(InputError, match="is of version 2"):
+        read_recording(write_part(tmp_path / "bag_0.mcap", [], version="2"))
+
+
+@pytest.mark.parametrize("name", ["b.mcap", "b.db3"])
+def test_a_file_that_is_no_bag_is_refused(tmp_path, name):
+    (tmp_path / name).write_text("time_s,left_heel\n" * 100)
+    with pytest.raises(InputError, match="cannot be read as a bag"):
+        read_recording(tmp_path / name).read()
