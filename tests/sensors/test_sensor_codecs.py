@@ -2,14 +2,17 @@
 
 import json
 import math
+import re
 import struct
 from itertools import pairwise
+from pathlib import Path
 
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fes_core.rig.sensors import Divider
+from fes_core.rig.sensors import Divider, LineSensor
 from fes_core.samples import GRAVITY_M_S2, ImuSample, PressureSample, Segment, Side
 from fes_drivers.sensors.divider import MAX_LOAD, load_from_counts
 from fes_drivers.sensors.driver import make_codec
@@ -155,3 +158,13 @@ def test_a_mistake_in_the_firmware_is_named(text, crc, named):
 )
 def test_the_divider_gives_the_fsrs_conductance(counts, fsr_to, load):
     assert load_from_counts(counts, Divider(full_scale=1024, fsr_to=fsr_to)) == load
+
+
+def test_the_manuals_example_line_fits_its_rig_entry():
+    page = (Path(__file__).parents[2] / "docs/hardware.md").read_text()
+    entry, text = (re.search(rf"```{kind}\n(.*?)```", page, re.S)[1] for kind in ("yaml", "text"))
+    (((pressure, imu), clock_s),) = make_codec(LineSensor(**yaml.safe_load(entry))).decode(
+        text.encode()
+    )
+    assert (clock_s, pressure.heel) == (1.25, pytest.approx(2310 / (4096 - 2310)))
+    assert imu.acc_m_s2[2] == pytest.approx(0.998 * GRAVITY_M_S2)

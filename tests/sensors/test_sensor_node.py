@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 
+from fes_bringup.live_sensors import open_sensors
 from fes_core.errors import InputError
 from fes_core.rig.sensors import TopicSensor
 from fes_core.ros import topics
@@ -74,3 +75,13 @@ def test_it_refuses_to_relay_its_own_topic(graph, tmp_path):
     own = TopicSensor(driver="topic", topic="/fes/left_foot/imu", side=Side.LEFT)
     with pytest.raises(InputError, match="a topic of the graph itself"):
         start_node(graph, tmp_path, own)
+
+
+def test_the_set_up_commands_read_a_topic_without_a_graph(graph):
+    sensor = TopicSensor(driver="topic", topic="/imu/data", side=Side.RIGHT)
+    with open_sensors(rig_of(sensor)) as sensors:
+        send = graph.sender(replace(topics.IMU[Side.RIGHT, Segment.FOOT], name=sensor.topic))
+        samples = []
+        with in_real_time(lambda _, sent: send(sent[-1])):
+            graph.wait_for(lambda: samples.extend(sensors.read()) or samples)
+    assert samples[0].side is Side.RIGHT
