@@ -2,18 +2,37 @@
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from pathlib import Path
+from typing import Literal, NamedTuple
 
 import numpy as np
+from pydantic import BaseModel, Field
 
 from fes_analysis import measures
 from fes_analysis.difference import CONFIDENCE, MIN_STRIDES, Difference, difference
 from fes_analysis.measures import Measure
 from fes_analysis.pages import Table
-from fes_analysis.walk import Walk
+from fes_analysis.validation.presentation import FIGURES_FILE
+from fes_analysis.walk import Walk, read_json
 from fes_core.errors import InputError
 
 COMPARED = (*measures.FOOT_MEASURES, measures.STRIDE_TIME, measures.SPEED, measures.SYMMETRY)
+
+
+class _Agreement(BaseModel):
+    half_width: float = Field(ge=0, allow_inf_nan=False)
+
+
+class _Validation(BaseModel):
+    version: Literal[1]
+    measures: dict[str, _Agreement | None]
+
+
+def read_errors(path: Path) -> dict[str, float]:
+    """Return each measure's error from `fes validate`'s folder or its JSON file."""
+    file = path / FIGURES_FILE if path.is_dir() else path
+    validation = read_json(file, _Validation, "Give the folder that `fes validate` wrote.")
+    return {column: each.half_width for column, each in validation.measures.items() if each}
 
 
 class Finding(NamedTuple):
@@ -47,7 +66,7 @@ class Finding(NamedTuple):
         return f"{shift}, by more than {limit}."
 
 
-def compare(first: Walk, second: Walk, errors: Mapping[str, float]) -> list[Finding]:
+def compare(first: Walk, second: Walk, errors: Mapping[str, float] | None = None) -> list[Finding]:
     """Compare the affected foot's steady strides. `errors`, by column, replace the built-in."""
     side = first.summary.affected
     if second.summary.affected is not side:
@@ -57,7 +76,7 @@ def compare(first: Walk, second: Walk, errors: Mapping[str, float]) -> list[Find
     for measure in COMPARED:
         a, b = (each[measure.column] for each in strides)
         counts = int(np.isfinite(a).sum()), int(np.isfinite(b).sum())
-        known = measure._replace(error=errors.get(measure.column, measure.error))
+        known = measure if errors is None else measure._replace(error=errors.get(measure.column))
         findings.append(Finding(known, counts, difference(a, b)))
     return findings
 
@@ -92,8 +111,15 @@ def describe_walks(first: Walk, second: Walk) -> list[str]:
         kind = f" ({walk.kind_words})" if total else ""
         lines.append(f"{letter}: {name}, {steady} steady strides of {total}, {side} foot{kind}.")
         warnings += [f"Warning, {letter}: {warning}" for warning in walk.summary.warnings]
+    if not (first.summary.steps and second.summary.steps):
+        return lines + warnings
     if first.kind != second.kind:
         warnings.append(
             "Warning: the walks differ in direction or terrain, which changes the feet."
+        )
+    if first.profile.calibration.leg(side).foot != second.profile.calibration.leg(side).foot:
+        warnings.append(
+            "Warning: the walks have different calibrations, which can shift roll by several "
+            "degrees. If the sensors stayed in place, replay both with one --profile."
         )
     return lines + warnings

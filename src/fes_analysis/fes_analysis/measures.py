@@ -37,15 +37,16 @@ def number(value: float | None, decimals: int = 0, sign: str = "") -> str:
     return f"{value:{sign}z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
+# The errors are those of `fes validate` on the public marker recording; a test keeps them current.
 SPEED = Measure("speed_m_s", "Speed", "m/s", 2)
-LENGTH = Measure("length_m", "Stride length", "cm", 1, 100)
+LENGTH = Measure("length_m", "Stride length", "cm", 1, 100, error=0.055)
 STRIDE_TIME = Measure("duration_s", "Stride time", "s", 2)
 SWING_TIME = Measure("swing_s", "Swing time", "s", 2)
 SYMMETRY = Measure("symmetry", "Swing symmetry", "", 2)
-CLEARANCE = Measure("clearance_m", "Toe clearance", "cm", 1, 100)
-HEEL_CLEARANCE = Measure("heel_clearance_m", "Heel lift", "cm", 1, 100)
-CONTACT_PITCH = Measure("contact_pitch_deg", "Pitch at contact", "°", 1)
-CONTACT_ROLL = Measure("contact_roll_deg", "Roll at contact", "°", 1)
+CLEARANCE = Measure("clearance_m", "Toe clearance", "cm", 1, 100, error=0.014)
+HEEL_CLEARANCE = Measure("heel_clearance_m", "Heel lift", "cm", 1, 100, error=0.023)
+CONTACT_PITCH = Measure("contact_pitch_deg", "Pitch at contact", "°", 1, error=1.2)
+CONTACT_ROLL = Measure("contact_roll_deg", "Roll at contact", "°", 1, error=3.9)
 DOSE = Measure("dose_uc", "Dose a stride", "µC", 0)
 PITCH_ERROR = Measure("learning_error_deg", "Swing pitch error", "°", 1)
 ROLL_ERROR = Measure("roll_error_deg", "Swing roll error", "°", 1)

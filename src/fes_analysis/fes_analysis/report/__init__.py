@@ -12,13 +12,10 @@ from fes_analysis.report import plots
 from fes_analysis.report.samples import Cycles, read_samples
 from fes_analysis.report.settings import settings_table
 from fes_analysis.report.trends import describe_fatigue
-from fes_analysis.results import PROFILE_FILE
 from fes_analysis.summary import Summary
 from fes_analysis.walk import Columns, Walk, read_walk
 from fes_core.output import whole_file
-from fes_core.profile import Profile
 from fes_core.samples import Side
-from fes_core.settings import load_settings
 
 TRENDS = (measures.CONTACT_PITCH, measures.CLEARANCE, measures.SPEED)
 PER_STRIDE = (measures.PITCH_ERROR, measures.ROLL_ERROR, measures.DOSE)
@@ -27,8 +24,8 @@ MIN_TREND_STRIDES = 5
 
 def write_report(folder: Path) -> None:
     """Make `report.html` in an output folder, from the files beside it."""
-    walk, profile = read_walk(folder), load_settings(folder / PROFILE_FILE, Profile)
-    summary = walk.summary
+    walk = read_walk(folder)
+    summary, profile = walk.summary, walk.profile
     timeline, cycles = read_samples(folder, walk)
     sections = [
         Section("At a glance", items=[_tiles(summary), _findings(walk)]),
@@ -66,7 +63,7 @@ def _tiles(summary: Summary) -> Tiles:
             Tile("Steps", str(summary.steps), note="both feet"),
             Tile("Cadence", number(summary.cadence_per_min), note="steps a minute"),
             Tile("Speed", number(summary.speed_m_s, 2), "m/s", stride),
-            Tile("Symmetry", number(summary.symmetry, 2), note="swing time, affected / other"),
+            Tile("Symmetry", number(summary.symmetry, 2), note="swing time ratio; 1 is even"),
             Tile("Assisted swings", str(summary.assisted_swings), f"of {swings}", share),
             Tile("Missed swings", str(summary.missed_swings), note="first steps not counted"),
             Tile("Dose", number(summary.dose_mc, 1), "mC", stimulated),
@@ -76,15 +73,13 @@ def _tiles(summary: Summary) -> Tiles:
 
 def _findings(walk: Walk) -> list[str]:
     summary, lines = walk.summary, []
-    strides = walk.steady(summary.affected)
-    if np.isfinite(pitch_deg := _median(strides, measures.CONTACT_PITCH)):
-        other = measures.CONTACT_PITCH.text(
-            _median(walk.steady(summary.affected.other), measures.CONTACT_PITCH)
-        )
-        lines.append(
-            f"The {summary.affected} foot lands with its toes {abs(pitch_deg):.1f}° "
-            f"{'up' if pitch_deg >= 0 else 'down'} (the other foot: {other})."
-        )
+    landings = [
+        f"the {side} foot with its toes {abs(pitch_deg):.1f}° {'up' if pitch_deg >= 0 else 'down'}"
+        for side in (summary.affected, summary.affected.other)
+        if np.isfinite(pitch_deg := _median(walk.steady(side), measures.CONTACT_PITCH))
+    ]
+    if landings:
+        lines.append(f"Landing: {', and '.join(landings)}.")
     if summary.affected_swings:
         lines.append(describe_fatigue(walk))
     if not summary.delivered:
@@ -109,7 +104,12 @@ def _through_the_stride(walk: Walk, cycles: Mapping[Side, Cycles]) -> Section | 
     ]
     text = f"Steady strides ({walk.kind_words}), without first steps and turns."
     if curves := plots.plot_cycles(walk, cycles):
-        text += " The line is the median; 8 in 10 lie in the band."
+        text += " 8 in 10 lie in the shaded band."
+    if any(_median(strides, measures.CLEARANCE) < 0 for strides in feet.values()):
+        text += (
+            "\nToe clearance below zero means that the toe scuffs, or that the profile has the "
+            "sensor's place on the shoe wrong."
+        )
     return Section("The feet through the stride", text, [curves or [], Table(head, rows)])
 
 
@@ -132,6 +132,8 @@ def _stride_by_stride(walk: Walk) -> Section | None:
     text = "Dose is the charge of one phase, summed over every pulse and channel."
     if measures.PITCH_ERROR in known:
         text += " Error is the foot's RMS distance from the swing that is aimed for."
+        if not walk.summary.delivered:
+            text += " In a replay the foot does not respond to the stimulation."
     return Section("Stimulation, stride by stride", text, [plots.plot_strides(walk, known)])
 
 

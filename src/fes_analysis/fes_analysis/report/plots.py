@@ -1,7 +1,7 @@
 """The report's plots. None grows with the length of the recording."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -23,7 +23,7 @@ ACTIVITIES = {
     Activity.STAND: ("Standing", "#8fa3b8"),
     Activity.WALK: ("Walking", "#2f9461"),
 }
-MAX_DOTS = 200
+MAX_DOTS = 120
 SMOOTHING_STRIDES = 9
 MINUTES_FROM_S = 300
 # The least height of a trend's axis, in its unit, so that noise does not look like change.
@@ -45,19 +45,16 @@ def plot_timeline(walk: Walk, timeline: Timeline) -> Chart:
         activity, pitch, stimulation = drawn.axes
         activity.get_gridspec().set_height_ratios([1, 4, 2.5])  # type: ignore[union-attr]
         rows = np.maximum(sum(timeline.activity_rows.values()), 1)
-        floor = np.zeros(len(middles))
-        for kind, (name, colour) in ACTIVITIES.items():
-            top = floor + timeline.activity_rows[kind] / rows
-            activity.stairs(top, edges, baseline=floor, fill=True, color=colour, label=name, lw=0)
-            floor = top
+        shares = np.cumsum([timeline.activity_rows[kind] for kind in ACTIVITIES], axis=0) / rows
+        for top, (name, colour) in reversed(list(zip(shares, ACTIVITIES.values(), strict=True))):
+            _bars(activity, edges, top, color=colour, label=name)
         activity.set(ylim=(0, 1), yticks=[])
-        pitch.fill_between(
-            middles, timeline.low_deg, timeline.high_deg, color=SIDE_COLOURS[affected], lw=0.8
-        )
+        extremes = np.column_stack([timeline.low_deg, timeline.high_deg]).ravel()
+        pitch.plot(middles.repeat(2), extremes, color=SIDE_COLOURS[affected], lw=0.9)
         pitch.set_ylabel(f"{affected.capitalize()} foot\npitch (°)")
         pitch.update_datalim([(0, -10), (0, 10)])
         peaks = 100 * np.nan_to_num(timeline.stimulation)
-        stimulation.stairs(peaks, edges, fill=True, color=STIMULATION, alpha=0.6, lw=0)
+        _bars(stimulation, edges, peaks, color=STIMULATION, alpha=0.6)
         stimulation.set(ylim=(0, 125), yticks=[0, 100], ylabel="Stimulation\n(%)", xlabel=label)
         strides = walk.all_of(affected)
         swings, _ = _clock(walk, (strides["contact_s"] - strides["swing_s"] / 2))
@@ -135,6 +132,12 @@ def plot_strides(walk: Walk, measures: Sequence[Measure]) -> Chart:
 def _clock(walk: Walk, time_s: Array) -> tuple[Array, str]:
     unit, seconds = ("min", 60) if walk.summary.duration_s > MINUTES_FROM_S else ("s", 1)
     return (time_s - walk.summary.start_s) / seconds, f"Time ({unit})"
+
+
+def _bars(axes: "Axes", edges: Array, heights: Array, **style: Any) -> None:
+    """Draw adjoining bars, with each run of equal ones as one."""
+    starts = np.flatnonzero(np.diff(heights, prepend=np.inf))
+    axes.stairs(heights[starts], [*edges[starts], edges[-1]], fill=True, lw=0, **style)
 
 
 def _shade_stimulation(axes: "Axes", strength: Array) -> None:

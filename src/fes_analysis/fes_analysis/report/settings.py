@@ -20,7 +20,7 @@ UNITS = {
     "_s": " s",
     "_m": " m",
 }
-LEFT_OUT = {"controller", "learned"}
+LEFT_OUT = {"controller", "intensity", "learned"}
 
 
 def settings_table(summary: Summary, profile: Profile) -> Table:
@@ -28,6 +28,7 @@ def settings_table(summary: Summary, profile: Profile) -> Table:
     rows = {
         "Sensors": ", ".join(summary.sensors).replace("_", " ") or "none",
         "Methods": ", ".join(f"{job}: {method}" for job, method in summary.methods.items()),
+        "Intensity": f"{100 * profile.control.intensity:g} % at the start",
         "First step": "assisted" if profile.detection.assist_first_step else "not assisted",
     }
     for key, value in profile.control.model_dump(mode="json", exclude_none=True).items():

@@ -35,5 +35,7 @@ def describe_fatigue(walk: Walk) -> str:
             f"Possible fatigue: from the first third of the walk to the last, {'; '.join(signs)}."
         )
     if CONTACT_PITCH not in tested:
-        return f"Too few measured strides to judge fatigue: that takes {3 * MIN_STRIDES}."
+        return (
+            f"Too few strides to judge fatigue: that takes {3 * MIN_STRIDES} of the affected foot."
+        )
     return "No clear sign of fatigue between the first third of the walk and the last."

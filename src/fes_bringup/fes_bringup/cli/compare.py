@@ -4,56 +4,48 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-
-from fes_analysis.compare import compare, describe_walks, findings_table
-from fes_analysis.reading import read_recording
-from fes_analysis.replaying import replay
+import fes_analysis
+from fes_analysis.compare import compare, describe_walks, findings_table, read_errors
 from fes_analysis.results import SUMMARY_FILE
 from fes_analysis.walk import Walk, read_walk
-from fes_bringup.cli._recordings import RECORDING_HELP, add_map_argument, progress_bar
-from fes_core.profile import Profile
-from fes_core.settings import load_settings
-
-PIPE_COLUMNS = 200  # so that each measure is one line in a file
+from fes_bringup.cli._recordings import (
+    RECORDING_HELP,
+    add_map_argument,
+    add_person_arguments,
+    progress_bar,
+)
+from fes_bringup.cli._tables import print_table
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options."""
-    for name in ("first", "second"):
-        letter = "A" if name == "first" else "B"
-        parser.add_argument(
-            name, type=Path, metavar=letter, help=f"an output folder, {RECORDING_HELP}"
-        )
-    person = parser.add_mutually_exclusive_group()
-    person.add_argument("--affected", type=str.lower, choices=["left", "right"])
-    person.add_argument("--profile", type=Path)
+    add = parser.add_argument
+    add("first", type=Path, metavar="A", help=f"an output folder, {RECORDING_HELP}")
+    add("second", type=Path, metavar="B", help="the same for the other walk")
+    add("--validation", type=Path, metavar="DIR", help="take the errors from this `fes validate`")
+    add_person_arguments(parser)
     add_map_argument(parser)
 
 
 def run(args: Namespace) -> int:
-    """Compare."""
+    """Print the comparison."""
+    errors = read_errors(args.validation) if args.validation else None
     first, second = _walk(args.first, args), _walk(args.second, args)
-    findings = findings_table(compare(first, second, {}))
-    table = Table(*findings.head, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for column in table.columns[1:-1]:
-        column.justify, column.no_wrap = "right", True
-    for row in findings.rows:
-        table.add_row(*row)
+    findings = compare(first, second, errors)
     print(*describe_walks(first, second), sep="\n")
-    Console(width=None if Console().is_terminal else PIPE_COLUMNS).print(table)
+    print_table(findings_table(findings), last_is_text=True)
+    source = args.validation or "this project's validation, on one unimpaired walker"
+    print(f"Measured errors are limits of agreement with optical markers, from {source}.")
     return 0
 
 
 def _walk(path: Path, args: Namespace) -> Walk:
     if (path / SUMMARY_FILE).is_file():
         return read_walk(path)
-    profile = load_settings(args.profile, Profile) if args.profile else None
-    recording = read_recording(path, args.map)
+    profile = fes_analysis.load_profile(args.profile) if args.profile else None
+    recording = fes_analysis.read_recording(path, args.map)
     with TemporaryDirectory() as out, progress_bar("Replaying") as progress:
-        replay(
+        fes_analysis.replay(
             recording, out, profile=profile, affected=args.affected, report=False, progress=progress
         )
         return read_walk(Path(out))

@@ -2,14 +2,13 @@
 
 import asyncio
 from collections import deque
+from importlib import import_module
 from pathlib import Path
 
 from fes_bringup.console.link import Link
 from fes_bringup.console.view import Json, View
 from fes_core.errors import InputError
-from fes_core.profile import Profile
 from fes_core.samples import Sample
-from fes_core.settings import load_settings, save_settings
 
 PERIOD_S = 0.05
 SILENCE_S = 10.0
@@ -56,7 +55,10 @@ class Calibrator:
             self._text = f"{error} {UNCHANGED}"
 
     async def _calibrate(self) -> str:
+        # This brings in numba, for which neither the console's start nor a STOP should wait.
+        await asyncio.to_thread(import_module, "fes_analysis.profiles")
         from fes_analysis.live_calibration import GuidedCalibration
+        from fes_analysis.profiles import save_calibration
 
         guide = GuidedCalibration(self._view.profile.affected)
         samples: deque[Sample] = deque()
@@ -75,12 +77,8 @@ class Calibrator:
                 self._text, self._progress = guide.prompt, guide.progress
         self._text = "Working it out…"
         result = await asyncio.to_thread(guide.result)
-        if not result.walked:
-            raise InputError("Calibration", "no walking was found", "Try again.")
-        profile = load_settings(self._path, Profile)
-        calibration = result.profile.calibration
-        save_settings(self._path, profile.model_copy(update={"calibration": calibration}))
-        return " ".join([SAVED.format(name=self._path.name), *result.warnings])
+        notes = save_calibration(self._path, result)
+        return " ".join([SAVED.format(name=self._path.name), *result.warnings, *notes])
 
     async def _disarm(self) -> None:
         if not (await self._link.call("disarm")).ok:
