@@ -6,11 +6,14 @@
   <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
   <license>Apache-2.0</license>
 
-  <exec_depend>rclpy</exec_depend>
   <exec_depend>fes_msgs</exec_depend>
-  <exec_depend>sensor_msgs</exec_depend>
   <exec_depend>diagnostic_msgs</exec_depend>
+  <exec_depend>rcl_interfaces</exec_depend>
+  <exec_depend version_gte="7.1.6">rclpy</exec_depend>
+  <exec_depend>sensor_msgs</exec_depend>
+  <exec_depend>std_srvs</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
+  <exec_depend version_gte="2.7">python3-pydantic</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <export>

@@ -8,6 +8,8 @@
 
   <exec_depend>fes_core</exec_depend>
   <exec_depend>fes_drivers</exec_depend>
+  <exec_depend>python3-numpy</exec_depend>
+  <exec_depend>python3-transforms3d</exec_depend>
 
   <export>
     <build_type>ament_python</build_type>

@@ -1,6 +1,7 @@
 """Real nodes on real DDS, in a domain of their own on loopback."""
 
 import os
+import time
 from contextlib import contextmanager
 from unittest.mock import patch
 
@@ -20,6 +21,13 @@ class Graph(Runtime):
 
     def wait_for(self, condition):
         assert self.spin_until(condition, PATIENCE_S), "the graph never got there"
+
+    def poll_for(self, condition):
+        """Like `wait_for`, for a condition that costs too much to ask after every callback."""
+        deadline_s = time.monotonic() + PATIENCE_S
+        while not condition():
+            assert time.monotonic() < deadline_s, "the graph never got there"
+            self.spin_until(lambda: False, 0.1)
 
     def collect(self, topic):
         """Return a list that grows with the topic's values, once it has a publisher."""

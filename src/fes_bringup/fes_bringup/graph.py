@@ -1,10 +1,13 @@
 """The one description of the graph, from which `fes run` and the launch files start it."""
 
+import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from fes_core.errors import InputError
 from fes_core.rig import Rig
 from fes_core.ros.domain import NAMESPACE
 
@@ -24,6 +27,7 @@ NODES = {
 LOOP = ("sensors", "estimation", "gait", "control", "stimulator")
 WEARABLE = (*LOOP, "orthosis", "recorder")
 HOST_MODULE = "fes_bringup.host"
+FINISHED = "Finished."  # What a host prints when a node has done its work.
 
 Value = str | bool | int | float
 
@@ -64,12 +68,23 @@ class Graph:
     namespace: str = NAMESPACE
     options: Mapping[str, Value] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if not re.fullmatch(r"/?|/?[A-Za-z]\w*(/[A-Za-z]\w*)*", self.namespace, re.ASCII):
+            cause = f"'{self.namespace}' is not valid"
+            raise InputError("--namespace", cause, "Use letters, digits and _, a letter first.")
+
     def parameters(self) -> dict[str, Value]:
         """Return the ROS parameters of every node."""
         paths = {"rig": self.rig, "profile": self.profile, "out": self.out}
-        return {name: str(path.absolute()) for name, path in paths.items() if path} | {
-            **self.options
-        }
+        given = {name: str(path.absolute()) for name, path in paths.items() if path}
+        return {**given, **self.options}
+
+    def ros_arguments(self) -> list[str]:
+        """Return the namespace and the parameters as a command line."""
+        words = ["--ros-args", "-r", f"__ns:=/{self.namespace.strip('/')}"]
+        for name, value in self.parameters().items():
+            words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+        return words
 
     def processes(self, rig: Rig) -> list[Process]:
         """Group the nodes into processes."""

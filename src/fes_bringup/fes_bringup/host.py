@@ -4,26 +4,36 @@ import argparse
 import gc
 import pkgutil
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
+from typing import Any
 
-from fes_bringup.graph import NODES
+from fes_bringup.graph import FINISHED, NODES
 from fes_core.errors import InputError
 
+WAIT_STEP_S = 0.05
 
-def host(names: Sequence[str], ros_args: Sequence[str]) -> None:
+
+def node_classes(names: Collection[str]) -> dict[str, Callable[..., Any]]:
+    """Import nodes by name, in the order in which they start."""
+    return {name: pkgutil.resolve_name(place) for name, place in NODES.items() if name in names}
+
+
+def host(classes: Iterable[Callable[..., Any]], ros_args: Sequence[str]) -> None:
     """Run nodes until a signal comes or one of them has finished its work."""
     from fes_core.ros.runtime import Runtime, stop_requests
 
     with stop_requests() as stop, Runtime(ros_args=ros_args) as runtime:
-        nodes = []
-        for name in names:
-            if stop:
-                return
-            nodes.append(runtime.add(pkgutil.resolve_name(NODES[name])))
+        nodes = [runtime.add(create) for create in classes if not stop]
         # A full collection would otherwise walk all that was imported, for tens of milliseconds.
         gc.freeze()
-        runtime.spin_until(lambda: stop or any(node.finished for node in nodes))
-        runtime.spin_until(lambda: False, min(node.linger_s for node in nodes))
+        gc.enable()
+        while not runtime.spin_until(lambda: stop, WAIT_STEP_S):
+            if any(node.finished for node in nodes):
+                print(FINISHED, flush=True)
+                break
+        runtime.spin_until(lambda: False, min((node.linger_s for node in nodes), default=0.0))
 
 
 def main() -> int:
@@ -32,8 +42,14 @@ def main() -> int:
     ours = words.index("--ros-args") if "--ros-args" in words else len(words)
     parser = argparse.ArgumentParser(prog="python -m fes_bringup.host")
     parser.add_argument("nodes", nargs="+", choices=NODES)
+    parser.add_argument("--wait-for", type=Path, metavar="PATH", help="start once this exists")
+    args = parser.parse_args(words[:ours])
+    gc.disable()  # Until the nodes are up. Imports make much to walk, and little to free.
     try:
-        host(parser.parse_args(words[:ours]).nodes, words[ours:])
+        classes = node_classes(args.nodes)
+        while args.wait_for and not args.wait_for.exists():
+            time.sleep(WAIT_STEP_S)
+        host(classes.values(), words[ours:])
     except InputError as error:
         print(f"fes: {error}", file=sys.stderr)
         return 2

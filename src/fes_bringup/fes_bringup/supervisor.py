@@ -1,6 +1,5 @@
 """Starting a graph's processes, watching them and ending them, where there is no `ros2 launch`."""
 
-import json
 import os
 import signal
 import subprocess
@@ -33,13 +32,10 @@ class Supervisor:
 
     def __enter__(self) -> Self:
         graph = self._graph
-        ros_args = ["--ros-args", "-r", f"__ns:=/{graph.namespace.strip('/')}"]
-        for name, value in graph.parameters().items():
-            ros_args += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         with ExitStack() as undo:
             undo.push(self)
             for process in graph.processes(load_settings(graph.rig, Rig)):
-                command = [sys.executable, *process.arguments, *ros_args]
+                command = [sys.executable, *process.arguments, *graph.ros_arguments()]
                 self.start(process.name, command, process.essential)
             undo.pop_all()
         return self

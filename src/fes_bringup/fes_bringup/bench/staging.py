@@ -18,7 +18,7 @@ from fes_core.rig.sensors import SerialSensor
 from fes_core.ros.domain import NAMESPACE, private_domain
 from fes_core.ros.runtime import Runtime
 from fes_core.samples import Segment, Side
-from fes_core.settings import save_settings
+from fes_core.settings import load_settings, save_settings
 from fes_sim import Muscle, Simulation, simulate
 
 MUSCLES = {1: Muscle.PERONEAL_NERVE}
@@ -74,8 +74,20 @@ def stage_simulation(
     return Graph(*files, options={"scenario": scenario, "seed": seed})
 
 
-def stage_playback(folder: Path, recording: Path, mapping: Path | None, profile: Profile) -> Graph:
-    """Describe the graph that runs against a player, and write its files in a scratch folder."""
+def stage_playback(
+    folder: Path, path: Path, mapping: Path | None, profile_path: Path | None, affected: str | None
+) -> Graph:
+    """Describe the graph that runs against a player, and write its files in a scratch folder.
+
+    The profile is the one given, else one calibrated for the affected side, else a bag's own.
+    """
+    from fes_analysis.reading import read_recording
+    from fes_analysis.replaying import choose_profile
+
+    given = load_settings(profile_path, Profile) if profile_path else None
+    profile, warnings = choose_profile(read_recording(path, mapping), given, affected)
+    for warning in warnings:
+        print(f"Warning: {warning}")
     # A rig must name a sensor, though no driver runs.
     topic = f"/{NAMESPACE}/{profile.affected}_{Segment.FOOT}/imu"
     rig = {
@@ -83,10 +95,7 @@ def stage_playback(folder: Path, recording: Path, mapping: Path | None, profile:
         "sensors": [{"driver": "topic", "side": profile.affected, "topic": topic}],
         "stimulator": {**STIMULATOR, "port": str(folder / "stimulator")},
     }
-    options = {
-        "recording": str(recording.absolute()),
-        "map": str((mapping and mapping.absolute()) or ""),
-    }
+    options = {"recording": str(path.absolute()), "map": str(mapping.absolute()) if mapping else ""}
     nodes = tuple(node for node in WEARABLE if node != "sensors")
     return Graph(*_save(folder, Rig.model_validate(rig), profile), nodes, options=options)
 

@@ -27,6 +27,8 @@ class StandIn(DeviceNode):
         start_s: The graph time at which the walk starts; infinite until that is known.
     """
 
+    linger_s = 1.0  # So that the drivers end before their devices vanish.
+
     def __init__(self, name: str, **kwargs: Any) -> None:
         super().__init__(name, **kwargs)
         if self.rig.emulated == "none":

@@ -4,8 +4,6 @@ import math
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fes_analysis.reading import read_recording
-from fes_analysis.replaying import _choose_profile as choose_profile
 from fes_analysis.results import RESULT_FILES
 from fes_bringup.bench.player import PlayerNode
 from fes_bringup.bench.staging import rehearsal, stage_playback
@@ -13,9 +11,7 @@ from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
 from fes_bringup.cli._recordings import RECORDING_HELP, add_map_argument
 from fes_bringup.folders import run_folder
 from fes_core.output import refuse_to_replace
-from fes_core.profile import Profile
 from fes_core.samples import Side
-from fes_core.settings import load_settings
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,14 +32,9 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     """Play the recording in real time. The results are on its clock."""
     out = run_folder(args.out, "play")
-    recording = read_recording(args.recording, args.map)
-    refuse_to_replace(recording.files, [out / name for name in RESULT_FILES])
-    given = load_settings(args.profile, Profile) if args.profile else None
-    profile, warnings = choose_profile(recording, given, args.affected)
-    for warning in warnings:
-        print(f"Warning: {warning}")
+    refuse_to_replace([args.recording], [out / name for name in RESULT_FILES])
     with rehearsal() as (scratch, runtime):
-        graph = stage_playback(scratch, args.recording, args.map, profile)
+        graph = stage_playback(scratch, args.recording, args.map, args.profile, args.affected)
         player = runtime.add(PlayerNode, out=out, **graph.parameters())
         status = run_graph(args, runtime, graph, out, player)
     if status == 0 and player.start_s < math.inf:

@@ -1,0 +1,31 @@
+"""The graph on a rig. It starts disarmed."""
+
+from pathlib import Path
+
+from fes_bringup.graph import WEARABLE, Graph
+from fes_bringup.launching import SWITCH, argument, launch_description
+from fes_core.errors import InputError, suggest
+from fes_core.ros.domain import NAMESPACE
+
+
+def describe(values, scratch):
+    """Return the graph that the arguments ask for."""
+    nodes = tuple(values["nodes"].replace(",", " ").split())
+    for node in nodes:
+        if node not in WEARABLE:
+            raise InputError("nodes", f"there is no '{node}'", suggest(node, WEARABLE))
+    options = {name: values[name] == "true" for name in ("use_sim_time", "save_learning")}
+    return Graph(Path(values["rig"]), Path(values["profile"]), nodes, options=options)
+
+
+def generate_launch_description():
+    """Declare the arguments."""
+    return launch_description(
+        describe,
+        NAMESPACE,
+        argument("rig", "The path of the rig file."),
+        argument("profile", "The path of the profile."),
+        argument("nodes", "This computer's share of the graph.", ",".join(WEARABLE)),
+        argument("save_learning", "At the end, keep it in the profile.", "false", SWITCH),
+        argument("use_sim_time", "Follow /clock. A real stimulator refuses.", "false", SWITCH),
+    )
