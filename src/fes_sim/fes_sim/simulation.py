@@ -22,6 +22,7 @@ PRESSURE = "pressure"
 SENSORS = (*Segment, PRESSURE)
 MID_SWING = (0.3, 0.8)
 MARKER_HEIGHT_M = 0.045
+RANGES = {"rate_hz": (20, 2000), "stride_s": (0.5, 6), "walk_s": (0, 86_400)}
 
 
 class Swing(NamedTuple):
@@ -146,6 +147,7 @@ def simulate(
         raise InputError("scenario", f"there is no '{scenario}'", suggest(scenario, SCENARIOS))
     if seed < 0:
         raise InputError("seed", f"{seed} is negative", "Use a whole number from 0.")
+    _check_ranges(rate_hz=rate_hz, stride_s=stride_s, walk_s=walk_s)
     worn = _worn(sensors)
     person = Person.draw(seed)
     script = Script(
@@ -187,6 +189,13 @@ def simulate(
         quiet,
         script.trials,
     ).measured()
+
+
+def _check_ranges(**values: float | None) -> None:
+    for name, value in values.items():
+        low, high = RANGES[name]
+        if value is not None and not low <= value <= high:
+            raise InputError(name, f"{value:g} is out of range", f"Give {low:g} to {high:g}.")
 
 
 def _worn(sensors: Collection[str]) -> set[tuple[Side, str]]:

@@ -205,6 +205,8 @@ class Step:
         leg.balance.go(t.swing(-1.5), t.heel_off_s, _balance(leave_rad), brisk)
         leg.balance.go(t.swing(0.3), t.swing(0.6), _balance(land_rad))
         leg.load.go(t.contact_s, t.contact_s + FIRST_LOAD_S, 0.4 * self.vigour, early)
+        if land_rad < 0:  # After a forefoot landing the heel comes down and takes the load.
+            leg.balance.go(t.contact_s, t.foot_flat_s, STANDING_BALANCE / 2)
         leg.balance.go(t.swing(1.1), t.swing(2.0), STANDING_BALANCE)
 
 

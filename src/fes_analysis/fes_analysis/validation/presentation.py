@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 PAGE_FILE, FIGURES_FILE = "validation.html", "validation.json"
 FEET = {"both": None, "left": Side.LEFT, "right": Side.RIGHT}
 SWINGS = np.linspace(-0.5, 1.3, 91)
+BANDS = "The plots show the median stride, with the middle half of the strides shaded."
 NOTES = {
     "Sagittal plane": "Differences are the sensors minus the markers, and 95 % of them lie between "
     "the limits of agreement. Both systems are read at the instant of contact that the sensors "
@@ -37,7 +38,11 @@ NOTES = {
 def save(folder: Path, validation: Validation) -> None:
     """Write the page, and the same figures for programs."""
     sections = [
-        Section("Curves", clock_words(validation), [curve_table(validation), _curves(validation)])
+        Section(
+            "Curves",
+            f"{clock_words(validation)} {BANDS}",
+            [curve_table(validation), _curves(validation)],
+        )
     ]
     for group, measures in GROUPS.items():
         if any(validation.agreement(measure.column) for measure in measures):
@@ -152,7 +157,7 @@ def _draw_curves(axes: "Axes", validation: Validation, plane: str, side: Side) -
             for s, _, _, time_s, curves in whole
         ]
         if curves:
-            low, median, high = np.percentile(curves, [10, 50, 90], axis=0)
+            low, median, high = np.percentile(curves, [25, 50, 75], axis=0)
             axes.fill_between(100 * SWINGS, low, high, color=colour, alpha=0.15, linewidth=0)
             axes.plot(100 * SWINGS, median, color=colour, label=label)
             axes.legend()
