@@ -68,9 +68,9 @@ class GuardedStimulator:
         """Stop until the next `arm`. A `fault` is shown until then."""
         with self._lock, self._latching_faults():
             self._guard.latch(fault)
-            self._trains = ()
             if self._device:
                 self._device.stop()
+            self.step()
 
     def submit(self, command: Command) -> None:
         """Offer a command to the guard, and act on the result at once."""
