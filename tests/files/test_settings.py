@@ -38,6 +38,7 @@ sensors:
         TEXT.replace("\n", "  \r\n\r\n").encode(),
         TEXT.replace(": ", ":\t").encode(),
         TEXT.replace("affected: left", "Affected : LEFT").replace("t_first_", "t First-").encode(),
+        TEXT.replace(" ", "\xa0").encode(),
         TEXT.replace("true", "Yes").encode(),
         f"# A title\n---\n{TEXT}notes:\ncontrol:\nlimits:\n---\n".encode(),
         b'{"affected": "left", "name": "Zo\\u00eb", "detection": {"contact": "imu", "assist_first_step": true}}',  # noqa: E501

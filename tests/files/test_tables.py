@@ -77,6 +77,7 @@ SAVED_AS = {
     "separator line": lambda text: f"sep=;\n{european(text)}",
     "spaces": lambda text: text.replace(",", " , "),
     "case and words": lambda text: with_header(text, lambda row: row.title().replace("_", " ")),
+    "units row": lambda text: with_header(text, lambda row: f"{row}\ns{',-' * 16}"),
     "commented header": lambda text: f"# {text}",
     "titles": lambda text: f"Walk 3, room 12\nRate;100\nDate,2024-01-05\n\n{text}",
     "padded title": lambda text: f"Walk 3{',' * 16}\n{text}",
@@ -116,10 +117,15 @@ BAD = {
     "line 250, column 'left_foot_acc_x': '1.2.3' is not": lambda t: with_cell(t, 250, 1, "1.2.3"),
     "line 9, column 'left_foot_acc_x': 'inf' is not": lambda text: with_cell(text, 9, 1, "inf"),
     "line 9, column 'left_foot_acc_x': '1e999' is not": lambda t: with_cell(t, 9, 1, "1e999"),
-    "line 40: has 18 cells where the header has 17": lambda text: with_cell(text, 40, 3, "9,81"),
-    "line 3: has 2 cells": lambda text: text.replace("\n2.51,", "\n2.505,1\n2.51,"),
+    "line 40: the header has 17 cells, but this row 18": lambda text: with_cell(
+        text, 40, 3, "9,81"
+    ),
+    "line 3: the header has 17 cells, but this row 2": lambda text: text.replace(
+        "\n2.51,", "\n2.505,1\n2.51,"
+    ),
     "line 200, column 'time_s': time runs backwards": lambda text: with_cell(text, 200, 0, "1.5"),
     "line 4, column 'time_s': the time 2.51 s is repeated": lambda t: with_cell(t, 4, 0, "2.51"),
+    "line 5, column 'time_s': '#REF!' is not": lambda text: with_cell(text, 5, 0, "#REF!"),
     "line 7, column 'time_s': has no time": lambda text: with_cell(text, 7, 0, ""),
     "'1.234' is ambiguous": lambda text: european(with_cell(text, 280, 1, "X")).replace(
         "X", "1.234"

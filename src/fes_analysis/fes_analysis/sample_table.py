@@ -36,7 +36,7 @@ COLUMNS = (
 )
 WORDS = ("", *Activity, *BipedalState, *Phase)
 CODES = {word: float(code) for code, word in enumerate(WORDS)}
-SPELLINGS = np.array([word.encode() for word in WORDS])
+SPELLINGS = np.array([[word.encode()] for word in WORDS]).view(np.uint8).T
 FOOT_FIELDS = (
     "has_imu", "pitch_rad", "roll_rad", "heel_load", "forefoot_load", "shank_rad", "thigh_rad",
 )  # fmt: skip
@@ -99,7 +99,7 @@ def _leg(
 
 
 def _words(codes: Array) -> Letters:
-    return SPELLINGS[codes.astype(int)].view(np.uint8).reshape(-1, SPELLINGS.itemsize).T
+    return np.take(SPELLINGS, codes.astype(int), axis=1)
 
 
 def _numbers(values: Array, decimals: int) -> Letters:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -20,7 +21,8 @@ MAX_HEADING_LINES = 200
 BLOCK_CHARS = 200_000
 # A comma comes last because it may be the decimal mark beside any of the others.
 DELIMITERS = "\t;|,"
-COMMENT_MARKS = ("#", "//")
+# A spreadsheet's errors, such as #REF!, are not comments.
+COMMENT = re.compile(r"//|#(?![A-Z/0]+[!?]$|N/A$)")
 MISSING = frozenset({"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"})
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 UNIT = re.compile(r"[\[(][^\[(]*[\])]$")
@@ -36,7 +38,8 @@ class Block(NamedTuple):
 
 def plain(name: str) -> str:
     """Spell a column's name in lower case, with one underscore between words and no unit."""
-    return re.sub(r"[\s_.-]+", "_", UNIT.sub("", name).lstrip("#'").strip().lower())
+    words = UNIT.sub("", normalize("NFKC", name)).lstrip("#'").strip().lower()
+    return re.sub(r"[\s_.-]+", "_", words)
 
 
 class Table:
@@ -70,7 +73,7 @@ class Table:
         )
         below = heading[self._skip] if self._skip > self.header_line else []
         self.units = [
-            (match[0] if (match := UNIT.search(name)) else unit).strip("[]() ")
+            (match[0] if (match := UNIT.search(name)) else unit).strip("[]()- ")
             for name, unit in zip(self.header, chain(below, repeat("")), strict=False)
         ]
         self.position = 0
@@ -79,7 +82,7 @@ class Table:
 
     def place(self, line: int, column: int | None = None) -> str:
         """Name a line or a cell for an error message."""
-        cell = "" if column is None else f", column '{self.header[column] or column + 1}'"
+        cell = "" if column is None else f", column {self.header[column][:80] or column + 1!r}"
         return f"{self.path}, line {line}{cell}"
 
     def read(self) -> dict[str, Array]:
@@ -154,7 +157,7 @@ class Table:
             if len(line) >= MAX_LINE_CHARS:
                 raise _too_long(self.place(number))
             cells = _split(line, self._delimiter)
-            if not any(cells) or cells[0].startswith(COMMENT_MARKS):
+            if not any(cells) or COMMENT.match(cells[0]):
                 continue
             if number == last and (len(cells) < width or cells[-1] in ("-", "+")):
                 self.warnings.append(
@@ -162,7 +165,7 @@ class Table:
                 )
                 continue
             if len(cells) < width or any(cells[width:]):
-                cause = f"has {len(cells)} cells where the header has {width}"
+                cause = f"the header has {width} cells, but this row {len(cells)}"
                 remedy = "Give each column one cell, and leave a lost sample's cell empty."
                 raise InputError(self.place(number), cause, remedy)
             rows.append([self._number(cells[column], number, column) for column in columns])

@@ -15,6 +15,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 20_000
 TOO_DEEP = f"is nested deeper than the limit of {MAX_DEPTH}", "Check its brackets and aliases."
 NULLS = ("", "~", "null", "none")
+LAYOUT_SPACES = re.compile(r"^[ \xa0-]*(\w+[ \xa0]*:[ \xa0]*)?", re.MULTILINE)
 LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 Location = tuple[str | int, ...]
@@ -59,6 +60,8 @@ class Document:
         if len(text) > MAX_CHARS:
             cause = f"is longer than the limit of {MAX_CHARS:,} characters"
             raise InputError(self._source, cause, "Check that this is the right file.")
+        # Text copied from a web page has no-break spaces where YAML needs plain ones.
+        text = LAYOUT_SPACES.sub(lambda match: match[0].replace("\xa0", " "), text)
         try:
             self._check_events(text)
             roots = [root for root in yaml.compose_all(text, LOADER) if root.value != ""]

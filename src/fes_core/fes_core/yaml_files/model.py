@@ -49,7 +49,7 @@ def choices(kinds: Iterable[Any]) -> list[Any]:
 
 def contents(kinds: Iterable[Any]) -> list[Any]:
     """List the types of the items in the lists, and the values in the maps, among these types."""
-    items = []
+    items: list[Any] = []
     for kind in kinds:
         if isinstance(origin := get_origin(kind), type):
             items += get_args(kind)[1 if issubclass(origin, Mapping) else 0 :]
