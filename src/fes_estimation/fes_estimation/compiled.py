@@ -5,6 +5,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -18,6 +19,11 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(cache=True, error_model="numpy")(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return cast(F, numba.njit(error_model="numpy")(function))
+
+
+def inner(function: F) -> F:
+    """Compile a function that only kernels call. Without Python's wrappers that is much faster."""
+    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

@@ -5,39 +5,86 @@ import math
 from fes_core.foot import FootPath, FootState
 from fes_core.profile import Profile
 from fes_core.profile.calibration import FootMounting, LegCalibration
-from fes_core.samples import GRAVITY_M_S2, ImuSample, Sample, Segment, Side
-from fes_estimation.foot import DROPPED, FROZEN, LANDED, NO_MOTION, FootTracker
+from fes_core.samples import GRAVITY_M_S2, ImuSample, PressureSample, Sample, Segment, Side
+from fes_estimation.foot import (
+    DROPPED,
+    FORWARD_M_S,
+    FROZEN,
+    LANDED,
+    LEFTWARD_M_S,
+    NO_MOTION,
+    FootTracker,
+    Motion,
+)
+from fes_estimation.gci import CycleIndex, cycle_index
 from fes_estimation.limb import LimbTracker
-from fes_estimation.load import LoadTracker
+from fes_estimation.load import NO_LOADS, LoadTracker
+from fes_estimation.path import MIN_STRIDE_M
 from fes_estimation.timing import MAX_BRIDGE_S
 
-MIN_STRIDE_M = 0.2
-
-_FOOT = Segment.FOOT
+_FOOT, _SHANK = Segment.FOOT, Segment.SHANK  # Looking up an enum member is slow.
 
 
 class _Leg:
     """The trackers of one leg."""
 
-    def __init__(self, calibration: LegCalibration, side: Side) -> None:
-        self.foot = FootTracker(calibration.foot, side)
-        self.load = LoadTracker(calibration)
-        self.shank = LimbTracker(calibration.shank) if calibration.shank else None
-        self.thigh = LimbTracker(calibration.thigh) if calibration.thigh else None
-        self.imu_s: float | None = None
+    def __init__(self, calibration: LegCalibration, side: Side, cycle: CycleIndex) -> None:
+        self._side, self._cycle = side, cycle
+        self._foot = FootTracker(calibration.foot, side)
+        self._load = LoadTracker(calibration)
+        self._shank = LimbTracker(calibration.shank) if calibration.shank else None
+        self._thigh = LimbTracker(calibration.thigh) if calibration.thigh else None
+        self._imu_s: float | None = None
 
-    def landed(self) -> FootPath:
-        path = self.foot.path()
+    def take_imu(self, sample: ImuSample) -> FootState | None:
+        time_s, _, segment, force, gyr = sample
+        if segment is not _FOOT:
+            if limb := self._shank if segment is _SHANK else self._thigh:
+                limb.update(time_s, force, gyr)
+            return None
+        outcome, motion = self._foot.update(time_s, force, gyr)
+        if outcome == DROPPED:
+            return None
+        if outcome == FROZEN:
+            self._imu_s = -math.inf
+            return None if time_s <= self._load.live_until_s else self._state(time_s, None, None)
+        self._imu_s = time_s
+        return self._state(time_s, motion, self._landed() if outcome == LANDED else None)
+
+    def take_pressure(self, sample: PressureSample) -> FootState | None:
+        time_s, _, heel, forefoot = sample
+        if not self._load.update(time_s, heel, forefoot):
+            return None
+        if self._imu_s is None:  # An IMU that starts with the pressure gets time to appear.
+            self._imu_s = time_s
+        return self._state(time_s, None, None) if abs(time_s - self._imu_s) > MAX_BRIDGE_S else None
+
+    def _landed(self) -> FootPath:
+        path = self._foot.path()
         if not path.fault and math.hypot(path.forward_m, path.leftward_m) > MIN_STRIDE_M:
-            self.load.check_stride(path.time_s[-1] - path.time_s[0])
+            self._load.check_stride(path.time_s[-1] - path.time_s[0])
         return path
+
+    def _state(self, time_s: float, motion: Motion | None, path: FootPath | None) -> FootState:
+        loads = self._load.loads if time_s <= self._load.live_until_s else NO_LOADS
+        shank_rad = shank_rate_rad_s = thigh_rad = None
+        if (shank := self._shank) and time_s <= shank.live_until_s:
+            shank_rad, shank_rate_rad_s = shank.angle_rad, shank.rate_rad_s
+        if (thigh := self._thigh) and time_s <= thigh.live_until_s:
+            thigh_rad = thigh.angle_rad
+        speed_m_s = math.hypot(motion[FORWARD_M_S], motion[LEFTWARD_M_S]) if motion else None
+        gci_percent = self._cycle.update(time_s, self._side, speed_m_s, loads, shank_rad)
+        head = time_s, self._side, motion is not None
+        tail = shank_rad, shank_rate_rad_s, thigh_rad, gci_percent, path
+        return FootState._make(head + (motion or NO_MOTION) + loads + tail)
 
 
 class Estimator:
     """Tracks both legs. Each sensor has its own clock, and none waits for another."""
 
     def __init__(self, profile: Profile) -> None:
-        self._legs = {side: _Leg(profile.calibration.leg(side), side) for side in Side}
+        cycle = cycle_index(profile)
+        self._legs = {side: _Leg(profile.calibration.leg(side), side, cycle) for side in Side}
 
     def update(self, sample: Sample) -> FootState | None:
         """Take one sample of any sensor.
@@ -47,53 +94,10 @@ class Estimator:
             frozen, for each pressure sample. None for other sensors, and for a sample that is
             repeated, late or not finite.
         """
-        time_s, side = sample[0], sample[1]
-        leg, path = self._legs[side], None
-        if not math.isfinite(time_s):
+        if not math.isfinite(sample.time_s):
             return None
-        if not isinstance(sample, ImuSample):
-            usable = leg.load.update(time_s, sample.heel, sample.forefoot)
-            if leg.imu_s is None:  # Give an IMU that starts with the pressure time to appear.
-                leg.imu_s = time_s
-            if not usable or abs(time_s - leg.imu_s) <= MAX_BRIDGE_S:
-                return None
-            has_imu, motion = False, NO_MOTION
-        elif sample[2] is _FOOT:
-            outcome, motion = leg.foot.update(time_s, sample[3], sample[4])
-            if outcome == DROPPED:
-                return None
-            has_imu = outcome != FROZEN
-            if has_imu:
-                leg.imu_s = time_s
-                path = leg.landed() if outcome == LANDED else None
-            elif time_s <= leg.load.live_until_s and abs(time_s - (leg.imu_s or 0)) > MAX_BRIDGE_S:
-                return None
-            else:
-                motion = NO_MOTION
-        else:
-            if limb := leg.shank if sample[2] is Segment.SHANK else leg.thigh:
-                limb.update(time_s, sample[3], sample[4])
-            return None
-
-        heel, forefoot = leg.load.loads if time_s <= leg.load.live_until_s else (None, None)
-        shank_rad = shank_rate = thigh_rad = None
-        if (shank := leg.shank) and time_s <= shank.live_until_s:
-            shank_rad, shank_rate = shank.angle_rad, shank.rate_rad_s
-        if (thigh := leg.thigh) and time_s <= thigh.live_until_s:
-            thigh_rad = thigh.angle_rad
-        return FootState(
-            time_s,
-            side,
-            has_imu,
-            *motion,
-            heel,
-            forefoot,
-            shank_rad,
-            shank_rate,
-            thigh_rad,
-            None,
-            path,
-        )
+        leg = self._legs[sample.side]
+        return leg.take_imu(sample) if isinstance(sample, ImuSample) else leg.take_pressure(sample)
 
 
 def warm_up() -> None:

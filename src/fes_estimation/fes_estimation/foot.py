@@ -9,9 +9,18 @@ from fes_core.profile.calibration import FootMounting
 from fes_core.samples import GRAVITY_M_S2, Side, Vector
 from fes_core.signals import Array
 from fes_estimation import path
-from fes_estimation.compiled import Record, kernel, layout
+from fes_estimation.compiled import Record, inner, kernel, layout
 from fes_estimation.health import HEALTH, inspect, plausible
-from fes_estimation.kalman import NAVIGATION, align, observe_no_turn, observe_rest, predict
+from fes_estimation.kalman import (
+    BIAS,
+    NAVIGATION,
+    TILT,
+    align,
+    observe_no_turn,
+    observe_rest,
+    predict,
+    uncertainty,
+)
 from fes_estimation.rotation import (
     heading,
     minus,
@@ -24,7 +33,7 @@ from fes_estimation.rotation import (
     up_in_body,
     vector,
 )
-from fes_estimation.stillness import STILLNESS, judge
+from fes_estimation.stillness import STILLNESS, judge, settle
 from fes_estimation.timing import MAX_BRIDGE_S, is_stale
 
 HISTORY_ROWS = 6000  # The longest measured motion with its rests, at 1000 Hz.
@@ -34,9 +43,12 @@ REST_SPEED_M_S, LEVER_M, REST_MEMORY_S = 0.01, 0.1, 0.05
 # A foot that finds no rest, as on a pedal, still goes nowhere fast. That bounds the tilt.
 RESTLESS_S, RESTLESS_SPEED_M_S, RESTLESS_MEMORY_S = 2.5, 1.0, 0.5
 STANDING_S, STANDING_RATE_RAD_S = 1.0, 0.03
-GRAVITY_MEMORY_S = 3.0
-# This long with no turn and only gravity's size is a rest, whatever the filter believes.
-CALM_S, CALM_RATE_RAD_S, CALM_FORCE_M_S2 = 0.5, 0.25, 0.8
+GRAVITY_MEMORY_S, GRAVITY_RATE_RAD_S = 3.0, 0.25
+# Without a trusted tilt, rest is a calm: little turn, and a force of gravity's size.
+CALM_RATE_RAD_S, CALM_FORCE_M_S2 = 0.8, 1.5
+FLAT_CALM_S, TILTED_CALM_S, FLAT_COSINE = 0.04, 0.4, 0.97
+# No swing is this fast this long after its rest, so the filter has gone astray.
+ASTRAY_S, ASTRAY_M_S = 1.5, 2.5
 SETTLE_S = 0.12
 ANCHOR_AGEING_PER_S = 0.5
 MIN_PATH_SPEED_M_S = 0.12
@@ -46,6 +58,7 @@ Motion = tuple[
 ]
 """The fields of `FootState` from `still` to `upward_m`."""
 
+FORWARD_M_S, LEFTWARD_M_S = 8, 9
 NO_MOTION: Motion = (True, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 # What became of a sample.
@@ -54,6 +67,7 @@ DROPPED, FROZEN, TRACKED, LANDED = range(4)
 FOOT = layout(
     axes=(float, (3, 3)),
     outward=float,
+    flat_rad=float,
     health=HEALTH,
     nav=NAVIGATION,
     rest=STILLNESS,
@@ -77,12 +91,12 @@ class FootTracker:
     """The motion of one foot."""
 
     def __init__(self, mounting: FootMounting, side: Side) -> None:
-        self._mounting, self._outward = mounting, outward(side)
-        axes = segment_axes(mounting, self._outward * math.radians(mounting.toe_out_deg))
+        self._meter = path.PathMeter(mounting, side)
+        axes = segment_axes(mounting, outward(side) * math.radians(mounting.toe_out_deg))
         self._history = np.zeros((HISTORY_ROWS, path.COLUMNS))
         self._state = np.zeros(1, FOOT)
         foot = self._state[0]
-        foot["axes"], foot["outward"], foot["time_s"] = axes, self._outward, -math.inf
+        foot["axes"], foot["outward"], foot["time_s"] = axes, outward(side), -math.inf
         foot["nav"]["orientation"][0] = 1.0
         foot["nav"]["bias_rad_s"] = axes @ np.radians(mounting.gyro_bias_deg_s)
         foot["nav"]["gravity_m_s2"] = GRAVITY_M_S2
@@ -97,12 +111,13 @@ class FootTracker:
         start, rows, end_s = int(foot["start"]), int(foot["rows"]), float(foot["time_s"])
         left_s = float(foot["left_s"])
         if start < 0:
-            return path.unmeasured_path(left_s, end_s, "samples lost")
+            return path.unmeasured_path(left_s, end_s, "start of the motion not seen")
         if end_s - left_s > path.MAX_MOTION_S or rows - start > HISTORY_ROWS:
             return path.unmeasured_path(left_s, end_s, "no foot flat")
         history = self._history.take(np.arange(start, rows), axis=0, mode="wrap")
-        end, gravity = int(foot["anchor"]) - start, float(foot["nav"]["gravity_m_s2"])
-        return path.measure_path(history, end, gravity, self._mounting, self._outward)
+        measured = self._meter.measure(history, foot["anchor"] - start, foot["nav"]["gravity_m_s2"])
+        foot["flat_rad"] = self._meter.flat_rad
+        return measured
 
 
 @kernel
@@ -119,7 +134,7 @@ def _track(
 ) -> tuple[int, Motion]:
     foot = state[0]
     dt_s = time_s - foot.time_s
-    if not (math.isfinite(time_s) and plausible((ax, ay, az), (gx, gy, gz))) or _is_stale(dt_s):
+    if not plausible((ax, ay, az), (gx, gy, gz)) or is_stale(dt_s):
         return DROPPED, NO_MOTION
     foot.time_s = time_s
     broken = not 0.0 < dt_s <= MAX_BRIDGE_S or (foot.health.frozen and not foot.rest.still)
@@ -138,10 +153,7 @@ def _track(
     return (FROZEN if foot.health.frozen else LANDED if landed else TRACKED), motion
 
 
-_is_stale = kernel(is_stale)
-
-
-@kernel
+@inner
 def _to_foot(axes: Array, x: float, y: float, z: float) -> Vector:
     return (
         axes[0, 0] * x + axes[0, 1] * y + axes[0, 2] * z,
@@ -150,7 +162,7 @@ def _to_foot(axes: Array, x: float, y: float, z: float) -> Vector:
     )
 
 
-@kernel
+@inner
 def _restart(foot: Record, force: Vector, gyr: Vector) -> None:
     """Forget the motion. Until the next rest the tilt is a guess and the velocity unknown."""
     nav, rest = foot.nav, foot.rest
@@ -158,46 +170,49 @@ def _restart(foot: Record, force: Vector, gyr: Vector) -> None:
     store(nav.orientation, (1.0, 0.0, 0.0, 0.0))
     align(nav, (0.0, 0.0, 1.0))
     foot.aligned = foot.path_due = rest.still = False
-    rest.since_s = rest.quiet_s = rest.peak_speed_m_s = foot.calm_s = 0.0
+    foot.calm_s = 0.0
     foot.start, foot.left_s = -1, foot.time_s
     foot.heading_cos, foot.heading_sin = 1.0, 0.0
 
 
-@kernel
+@inner
 def _find_rest(foot: Record, force: Vector, dt_s: float) -> None:
     nav, rest = foot.nav, foot.rest
-    rate_rad_s, excess_m_s2 = norm(vector(nav.rate_rad_s)), abs(norm(force) - nav.gravity_m_s2)
-    calm = rate_rad_s < CALM_RATE_RAD_S and excess_m_s2 < CALM_FORCE_M_S2 and not rest.still
+    rate_rad_s, speed_m_s = norm(vector(nav.rate_rad_s)), norm(vector(nav.velocity_m_s))
+    calm = rate_rad_s < CALM_RATE_RAD_S and abs(norm(force) - nav.gravity_m_s2) < CALM_FORCE_M_S2
     foot.calm_s = foot.calm_s + dt_s if calm else 0.0
-    if foot.calm_s > CALM_S and rest.quiet_s == 0.0 and rest.since_s > RESTLESS_S:
-        foot.aligned = False
     if foot.aligned:
-        speed_m_s = norm(vector(nav.velocity_m_s))
-        judge(rest, rate_rad_s, norm(vector(nav.acc_m_s2)), speed_m_s, dt_s)
-        return
-    judge(rest, rate_rad_s, excess_m_s2, 0.0, dt_s)
+        # Only what the filter's own errors cannot explain counts as motion.
+        acc_m_s2 = norm(vector(nav.acc_m_s2)) - nav.gravity_m_s2 * uncertainty(nav, TILT)
+        judge(rest, rate_rad_s, max(acc_m_s2, 0.0), speed_m_s, dt_s)
+        if rest.still or rest.since_s < ASTRAY_S or speed_m_s < ASTRAY_M_S:
+            return
+        foot.aligned, foot.start = False, -1
     store(nav.velocity_m_s, (0.0, 0.0, 0.0))
-    if rest.still:
+    flat = force[2] > FLAT_COSINE * norm(force)
+    if foot.calm_s >= (FLAT_CALM_S if flat else TILTED_CALM_S):
         align(nav, force)
+        settle(rest)
         foot.aligned = True
 
 
-@kernel
+@inner
 def _correct(foot: Record, force: Vector, dt_s: float) -> None:
     """Apply what is known at rest. Errors that last a while count once in that while."""
     nav, rest = foot.nav, foot.rest
     if rest.still:
         rate_rad_s = norm(vector(nav.rate_rad_s))
         observe_rest(nav, (REST_SPEED_M_S**2 + (LEVER_M * rate_rad_s) ** 2) * REST_MEMORY_S / dt_s)
-        if rate_rad_s < CALM_RATE_RAD_S:
+        if rate_rad_s < GRAVITY_RATE_RAD_S:
             nav.gravity_m_s2 += nav.acc_m_s2[2] * dt_s / GRAVITY_MEMORY_S
-        if rest.since_s > STANDING_S and rate_rad_s < STANDING_RATE_RAD_S:
+        doubt_rad_s = 2.0 * uncertainty(nav, BIAS + 1)
+        if rest.since_s > STANDING_S and rate_rad_s < STANDING_RATE_RAD_S + doubt_rad_s:
             observe_no_turn(nav, STANDING_RATE_RAD_S**2 * REST_MEMORY_S / dt_s)
     elif rest.since_s > RESTLESS_S and foot.aligned:
         observe_rest(nav, RESTLESS_SPEED_M_S**2 * RESTLESS_MEMORY_S / dt_s)
 
 
-@kernel
+@inner
 def _keep_history(
     foot: Record, history: Array, force: Vector, was_still: bool, dt_s: float
 ) -> bool:
@@ -225,7 +240,7 @@ def _keep_history(
     return False
 
 
-@kernel
+@inner
 def _motion(foot: Record, dt_s: float) -> Motion:
     nav, travel = foot.nav, foot.travel_m
     q = quaternion(nav.orientation)
@@ -245,16 +260,16 @@ def _motion(foot: Record, dt_s: float) -> Motion:
     rate, acc = vector(foot.smooth[:3, 0]), vector(foot.smooth[3:, 0])
     pitch, roll = pitch_and_roll(up_in_body(q), foot.outward)
     sizes = (-rate[1], norm(rate), norm(acc), acc[0], acc[2])
-    return (foot.rest.still, pitch, roll, *sizes, *velocity, *vector(travel))
+    return (foot.rest.still, pitch - foot.flat_rad, roll, *sizes, *velocity, *vector(travel))
 
 
-@kernel
+@inner
 def _along_toes(foot: Record, v: Vector) -> Vector:
     cos, sin = foot.heading_cos, foot.heading_sin
     return cos * v[0] + sin * v[1], cos * v[1] - sin * v[0], v[2]
 
 
-@kernel
+@inner
 def _low_pass(state: Array, value: float, step: float) -> None:
     """Advance a second-order Butterworth filter by the trapezoid rule, which suits any step."""
     level, slope, last = vector(state)

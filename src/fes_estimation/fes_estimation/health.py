@@ -1,7 +1,7 @@
 """Noticing an IMU that clips or has frozen, without knowing its model."""
 
 from fes_core.samples import GRAVITY_M_S2, Vector
-from fes_estimation.compiled import Record, kernel, layout
+from fes_estimation.compiled import Record, inner, layout
 from fes_estimation.rotation import norm
 
 MAX_FORCE_M_S2, MAX_RATE_RAD_S = 2500.0, 100.0
@@ -22,13 +22,13 @@ HEALTH = layout(
 )
 
 
-@kernel
+@inner
 def plausible(force: Vector, gyr: Vector) -> bool:
     """Tell whether a reading is finite and within what any body-worn IMU can measure."""
     return norm(force) < MAX_FORCE_M_S2 and norm(gyr) < MAX_RATE_RAD_S
 
 
-@kernel
+@inner
 def inspect(health: Record, force: Vector, gyr: Vector, dt_s: float) -> None:
     """Take one reading in the sensor's own axes, and update `clipped` and `frozen`."""
     reading = force + gyr

@@ -6,9 +6,11 @@ through the velocity that a resting foot would otherwise gain, so a whole stride
 filter however brief its foot flat.
 """
 
+import math
+
 from fes_core.samples import Vector
 from fes_core.signals import Array
-from fes_estimation.compiled import Record, kernel, layout
+from fes_estimation.compiled import Record, inner, layout
 from fes_estimation.rotation import (
     advance,
     from_rotation_vector,
@@ -24,9 +26,9 @@ from fes_estimation.rotation import (
 
 TILT, VELOCITY, BIAS, ERRORS = 0, 2, 5, 8
 
-START_TILT_RAD = 0.05
+START_TILT_RAD = 0.1
 START_VELOCITY_M_S = 0.05
-START_BIAS_RAD_S = 0.005
+START_BIAS_RAD_S = 0.025  # A bias changes from one power-up to the next.
 # Random walks, per root second. The shares stand for errors of scale and alignment.
 TILT_WALK_RAD = 0.002
 TILT_WALK_SHARE = 0.004
@@ -48,7 +50,7 @@ NAVIGATION = layout(
 )
 
 
-@kernel
+@inner
 def align(nav: Record, force: Vector) -> None:
     """Start again from a foot taken to be at rest, keeping the bias."""
     q = quaternion(nav.orientation)
@@ -62,14 +64,20 @@ def align(nav: Record, force: Vector) -> None:
         nav.covariance[i, i] = (sd if i < BIAS else START_BIAS_RAD_S) ** 2
 
 
-@kernel
+@inner
+def uncertainty(nav: Record, index: int) -> float:
+    """Return the standard deviation of the first two errors from an index."""
+    return math.sqrt(nav.covariance[index, index] + nav.covariance[index + 1, index + 1])
+
+
+@inner
 def velocity_variance(before: Vector, after: Vector, dt_s: float) -> float:
     """Return the variance that one step between two accelerations adds to the velocity."""
     walk = VELOCITY_WALK_M_S**2 + (VELOCITY_WALK_SHARE * norm(after)) ** 2
     return walk * dt_s + (ALIASING_SHARE * norm(minus(after, before)) * dt_s) ** 2
 
 
-@kernel
+@inner
 def predict(nav: Record, force: Vector, gyr: Vector, dt_s: float) -> None:
     """Integrate one sample, given in the foot's axes."""
     last_rate, last_acc = vector(nav.rate_rad_s), vector(nav.acc_m_s2)
@@ -96,7 +104,7 @@ def predict(nav: Record, force: Vector, gyr: Vector, dt_s: float) -> None:
         covariance[i, i] += added if i < BIAS else BIAS_WALK_RAD_S**2 * dt_s
 
 
-@kernel
+@inner
 def _transition(p: Array, x_axis: Vector, y_axis: Vector, force: Vector, dt_s: float) -> None:
     """Replace P by the transpose of F P, so that two calls make F P F'."""
     for j in range(ERRORS):
@@ -112,21 +120,21 @@ def _transition(p: Array, x_axis: Vector, y_axis: Vector, force: Vector, dt_s: f
             p[i, j], p[j, i] = p[j, i], p[i, j]
 
 
-@kernel
+@inner
 def observe_rest(nav: Record, variance: float) -> None:
     """Correct the state with a velocity of zero, known to a variance in (m/s)²."""
     for i in range(3):
         _correct(nav, VELOCITY + i, -nav.velocity_m_s[i], variance)
 
 
-@kernel
+@inner
 def observe_no_turn(nav: Record, variance: float) -> None:
     """Correct the bias with an angular rate of zero, known to a variance in (rad/s)²."""
     for i in range(3):
         _correct(nav, BIAS + i, nav.rate_rad_s[i], variance)
 
 
-@kernel
+@inner
 def _correct(nav: Record, index: int, error: float, variance: float) -> None:
     """Measure one error directly, and move what that implies into the nominal state."""
     p, gain = nav.covariance, nav.gain

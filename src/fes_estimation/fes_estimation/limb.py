@@ -13,6 +13,7 @@ from fes_estimation.timing import MAX_BRIDGE_S, is_stale
 # These segments never rest in walking, but their level acceleration averages to zero. The loop
 # that makes it so has three poles here, well below the slowest stride.
 POLE_RAD_S = 0.3
+START_POLE_RAD = 1.5  # At first the poles are this over the time since the start.
 # A shank that turns this slowly is near enough to rest for gravity to give a first angle.
 START_RATE_RAD_S = 0.3
 
@@ -30,7 +31,7 @@ class LimbTracker:
         forward, left, up = segment_axes(mounting)
         self._axes: list[float] = np.concatenate([forward, -left, up]).tolist()
         self._bias_rad_s = float(-left @ np.radians(mounting.gyro_bias_deg_s))
-        self._time_s = self._changed_s = self.live_until_s = -math.inf
+        self._time_s = self._start_s = self._changed_s = self.live_until_s = -math.inf
         self._last_force: Vector | None = None
         self.angle_rad = self.rate_rad_s = self._error_rad = 0.0
 
@@ -48,15 +49,17 @@ class LimbTracker:
         if 0.0 < dt_s <= MAX_BRIDGE_S:
             angle = self.angle_rad + 0.5 * (rate + self.rate_rad_s) * dt_s
             error = (ahead * math.cos(angle) - up * math.sin(angle)) / GRAVITY_M_S2
-            step = POLE_RAD_S * dt_s
+            pole = START_POLE_RAD / (time_s - self._start_s + 1.0)
+            pole = pole if pole > POLE_RAD_S else POLE_RAD_S
+            step = pole * dt_s
             self._error_rad += 3.0 * step * (error - self._error_rad)
             self.angle_rad = angle + step * self._error_rad
-            self._bias_rad_s -= step * POLE_RAD_S / 3.0 * self._error_rad
+            self._bias_rad_s -= step * pole / 3.0 * self._error_rad
         elif is_stale(dt_s):
             return
         else:
             self.angle_rad = math.atan2(ahead, up) if abs(rate) < START_RATE_RAD_S else 0.0
-            self._error_rad = 0.0
+            self._start_s, self._error_rad = time_s, 0.0
         self._time_s, self.rate_rad_s = time_s, rate
         if time_s - self._changed_s < FROZEN_AT_REST_S:
             self.live_until_s = time_s + MAX_BRIDGE_S

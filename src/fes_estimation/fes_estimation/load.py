@@ -13,6 +13,11 @@ from statistics import median
 from fes_core.profile.calibration import LegCalibration, LoadRange
 from fes_estimation.timing import MAX_BRIDGE_S, is_stale
 
+Loads = tuple[float | None, float | None]
+"""Heel and forefoot; None for a sensor that is stuck, or whose range is not yet known."""
+
+NO_LOADS: Loads = (None, None)
+
 SMOOTHING_S = 0.005
 MAX_LOAD = 1.5
 MAX_READING = 1e15
@@ -106,14 +111,14 @@ class LoadTracker:
     """The two pressure sensors of one foot.
 
     Attributes:
-        loads: Heel and forefoot; None for one that is stuck, or whose range is not yet known.
+        loads: The latest.
         live_until_s: When they expire if no usable sample follows.
     """
 
     def __init__(self, calibration: LegCalibration) -> None:
         self._heel, self._forefoot = _Sensor(calibration.heel), _Sensor(calibration.forefoot)
         self._time_s = self._keep_s = self._review_s = self.live_until_s = -math.inf
-        self.loads: tuple[float | None, float | None] = (None, None)
+        self.loads = NO_LOADS
 
     def update(self, time_s: float, heel: float, forefoot: float) -> bool:
         """Take a sample, and tell whether it was usable."""

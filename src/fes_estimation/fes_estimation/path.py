@@ -6,9 +6,9 @@ import numpy as np
 
 from fes_core.foot import FootPath, Terrain
 from fes_core.profile.calibration import FootMounting
-from fes_core.samples import Vector
+from fes_core.samples import Side, Vector
 from fes_core.signals import Array
-from fes_estimation.compiled import kernel
+from fes_estimation.compiled import inner, kernel
 from fes_estimation.kalman import velocity_variance
 from fes_estimation.rotation import (
     advance,
@@ -17,6 +17,8 @@ from fes_estimation.rotation import (
     levelling,
     minus,
     multiply,
+    norm,
+    outward,
     pitch_and_roll,
     quaternion,
     rotate,
@@ -33,43 +35,49 @@ MAX_MOTION_S = 5.0
 MAX_GAP_S = 0.055
 MAX_CLIPPED_S = 0.015
 MAX_DRIFT_M_S = 1.5
-MIN_RISE_M = 0.08
-MIN_GRADE = 0.06
+MIN_STRIDE_M = 0.2
+MIN_RISE_M, STEEP_GRADE, GENTLE_GRADE, FLAT_GRADE = 0.09, 0.07, 0.045, 0.02
+FLAT_GAIN, MAX_FLAT_ERROR_RAD = 0.15, 0.07
 
 
-def measure_path(
-    rows: Array, end: int, gravity_m_s2: float, mounting: FootMounting, outward: float
-) -> FootPath:
-    """Measure a motion.
+class PathMeter:
+    """Measures one foot's motions.
 
-    Args:
-        rows: The foot's history from a moment of rest until now, in the next rest.
-        end: The row of that second rest at which the foot was quietest.
-        gravity_m_s2: What this accelerometer reads at rest.
-        mounting: Where the heel and the toe are.
-        outward: The sign of the leftward axis on the foot's outer side.
+    Attributes:
+        flat_rad: The pitch that the sensor has at foot flat. It is learnt on level ground and
+            taken off, so that a change of shoe needs no new calibration.
     """
-    orientations = _smooth_orientations(rows, end)
-    position, drift_m_s = _integrate(rows, orientations, gravity_m_s2)
-    toe = (mounting.toe_ahead_m, 0.0, -mounting.height_m)
-    heel = (-mounting.heel_behind_m, 0.0, -mounting.height_m)
-    forward_m, leftward_m, upward_m = position[-1].tolist()
-    terrain = _terrain(math.hypot(forward_m, leftward_m), upward_m)
-    curves = _curves(rows, orientations, position, heel, toe, outward, terrain is Terrain.LEVEL)
-    time_s, pitch_rad, roll_rad, heel_m, toe_m = curves
-    return FootPath(
-        time_s,
-        pitch_rad,
-        roll_rad,
-        heel_m,
-        toe_m,
-        forward_m,
-        leftward_m,
-        upward_m,
-        heading(quaternion(orientations[-1])),
-        terrain,
-        _fault(*_flaws(rows, end), drift_m_s),
-    )
+
+    def __init__(self, mounting: FootMounting, side: Side) -> None:
+        self._toe = (mounting.toe_ahead_m, 0.0, -mounting.height_m)
+        self._heel = (-mounting.heel_behind_m, 0.0, -mounting.height_m)
+        self._outward = outward(side)
+        self.flat_rad = 0.0
+
+    def measure(self, rows: Array, end: int, gravity_m_s2: float) -> FootPath:
+        """Measure a motion.
+
+        Args:
+            rows: The foot's history from a moment of rest until now, in the next rest.
+            end: The row of that second rest at which the foot was quietest.
+            gravity_m_s2: What this accelerometer reads at rest.
+        """
+        curves, travel, turn_rad, flaws = _solve(
+            rows, end, gravity_m_s2, self._heel, self._toe, self._outward
+        )
+        time_s, pitch_rad, roll_rad, heel_m, toe_m = curves
+        pitch_rad -= self.flat_rad
+        rest_rad = 0.5 * float(pitch_rad[0] + pitch_rad[-1])
+        forward_m, leftward_m, rise_m = travel
+        length_m = math.hypot(forward_m, leftward_m)
+        terrain, fault = _terrain(length_m, rise_m, forward_m * rest_rad), _fault(*flaws)
+        if terrain is Terrain.LEVEL:  # The foot ends at the height where it began.
+            curves[3:] -= rise_m * ((time_s - time_s[0]) / (time_s[-1] - time_s[0])) ** 2
+        if not fault and length_m > MIN_STRIDE_M and abs(rise_m) < FLAT_GRADE * length_m:
+            self.flat_rad += FLAT_GAIN * min(max(rest_rad, -MAX_FLAT_ERROR_RAD), MAX_FLAT_ERROR_RAD)
+        return FootPath(
+            time_s, pitch_rad, roll_rad, heel_m, toe_m, *travel, turn_rad, terrain, fault
+        )
 
 
 def unmeasured_path(start_s: float, end_s: float, fault: str) -> FootPath:
@@ -79,10 +87,13 @@ def unmeasured_path(start_s: float, end_s: float, fault: str) -> FootPath:
     return FootPath(time_s, flat, flat, flat, flat, 0.0, 0.0, 0.0, 0.0, Terrain.LEVEL, fault)
 
 
-def _terrain(length_m: float, rise_m: float) -> Terrain:
-    if abs(rise_m) < max(MIN_RISE_M, MIN_GRADE * length_m):
-        return Terrain.LEVEL
-    return Terrain.UP if rise_m > 0 else Terrain.DOWN
+def _terrain(length_m: float, rise_m: float, sole_rise_m: float) -> Terrain:
+    """Judge by the rise. A gentle one counts if the resting sole's slope would give it too."""
+    steep = abs(rise_m) > max(MIN_RISE_M, STEEP_GRADE * length_m)
+    gentle_m = GENTLE_GRADE * max(length_m, MIN_STRIDE_M)
+    if steep or min(rise_m, sole_rise_m) > gentle_m or max(rise_m, sole_rise_m) < -gentle_m:
+        return Terrain.UP if rise_m > 0 else Terrain.DOWN
+    return Terrain.LEVEL
 
 
 def _fault(gap_s: float, clipped_s: float, drift_m_s: float) -> str:
@@ -94,6 +105,24 @@ def _fault(gap_s: float, clipped_s: float, drift_m_s: float) -> str:
 
 
 @kernel
+def _solve(
+    rows: Array, end: int, gravity_m_s2: float, heel: Vector, toe: Vector, outward_sign: float
+) -> tuple[Array, Vector, float, Vector]:
+    """Return the curves, the travel, the turn and the arguments of `_fault`."""
+    orientations = _smooth_orientations(rows, end)
+    position, drift_m_s = _integrate(rows, orientations, gravity_m_s2)
+    curves = np.empty((5, end + 1))
+    first = q = quaternion(orientations[0])
+    for i in range(end + 1):
+        q = quaternion(orientations[i])
+        curves[0, i] = rows[i, TIME]
+        curves[1, i], curves[2, i] = pitch_and_roll(up_in_body(q), outward_sign)
+        curves[3, i] = position[i, 2] + rotate(q, heel)[2] - rotate(first, heel)[2]
+        curves[4, i] = position[i, 2] + rotate(q, toe)[2] - rotate(first, toe)[2]
+    return curves, vector(position[end]), heading(q), (*_flaws(rows, end), drift_m_s)
+
+
+@inner
 def _flaws(rows: Array, end: int) -> tuple[float, float]:
     """Return the longest time between samples, and the time spent clipped."""
     gap_s = clipped_s = 0.0
@@ -104,7 +133,7 @@ def _flaws(rows: Array, end: int) -> tuple[float, float]:
     return gap_s, clipped_s
 
 
-@kernel
+@inner
 def _smooth_orientations(rows: Array, end: int) -> Array:
     """Blend the strapdown from the first rest with the strapdown back from the second.
 
@@ -119,7 +148,7 @@ def _smooth_orientations(rows: Array, end: int) -> Array:
         dt_s, rate = rows[i, TIME] - rows[i - 1, TIME], vector(rows[i, RATE:])
         q = advance(q, vector(rows[i - 1, RATE:]), rate, dt_s)
         store(orientations[i], q)
-        turned[i] = turned[i - 1] + (0.1 + rate[0] ** 2 + rate[1] ** 2 + rate[2] ** 2) * dt_s
+        turned[i] = turned[i - 1] + (0.1 + norm(rate) ** 2) * dt_s
     difference = levelling(rotate(q, up_in_body(quaternion(rows[-1, ORIENTATION:]))))
     for i in range(end + 1):
         share = from_rotation_vector(scaled(difference, turned[i] / turned[end]))
@@ -127,7 +156,7 @@ def _smooth_orientations(rows: Array, end: int) -> Array:
     return orientations[: end + 1]
 
 
-@kernel
+@inner
 def _integrate(rows: Array, orientations: Array, gravity_m_s2: float) -> tuple[Array, float]:
     """Return the sensor's positions, and the speed that had to be removed to end at rest.
 
@@ -151,31 +180,4 @@ def _integrate(rows: Array, orientations: Array, gravity_m_s2: float) -> tuple[A
         for k in range(3):
             velocity[i, k] -= drift[k] * variance[i] / variance[-1]
             position[i, k] = position[i - 1, k] + 0.5 * (velocity[i - 1, k] + velocity[i, k]) * dt_s
-    return position, math.sqrt(drift[0] ** 2 + drift[1] ** 2 + drift[2] ** 2)
-
-
-@kernel
-def _curves(
-    rows: Array,
-    orientations: Array,
-    position: Array,
-    heel: Vector,
-    toe: Vector,
-    outward: float,
-    level: bool,
-) -> Array:
-    """Return the rows time, pitch, roll, heel height and toe height."""
-    count = len(orientations)
-    curves = np.empty((5, count))
-    first = quaternion(orientations[0])
-    duration_s = rows[count - 1, TIME] - rows[0, TIME]
-    for i in range(count):
-        q = quaternion(orientations[i])
-        height_m = position[i, 2]
-        if level:  # The foot ends at the height where it began.
-            height_m -= position[-1, 2] * ((rows[i, TIME] - rows[0, TIME]) / duration_s) ** 2
-        curves[0, i] = rows[i, TIME]
-        curves[1, i], curves[2, i] = pitch_and_roll(up_in_body(q), outward)
-        curves[3, i] = height_m + rotate(q, heel)[2] - rotate(first, heel)[2]
-        curves[4, i] = height_m + rotate(q, toe)[2] - rotate(first, toe)[2]
-    return curves
+    return position, norm(drift)

@@ -7,7 +7,7 @@ import numpy as np
 from fes_core.profile.calibration import Mounting
 from fes_core.samples import Side, Vector
 from fes_core.signals import Array
-from fes_estimation.compiled import kernel
+from fes_estimation.compiled import inner
 
 Quaternion = tuple[float, float, float, float]
 
@@ -26,44 +26,44 @@ def outward(side: Side) -> float:
     return 1.0 if side is Side.LEFT else -1.0
 
 
-@kernel
+@inner
 def vector(values: Array) -> Vector:
     """Read an array's first three values."""
     return values[0], values[1], values[2]
 
 
-@kernel
+@inner
 def quaternion(values: Array) -> Quaternion:
     """Read an array's first four values."""
     return values[0], values[1], values[2], values[3]
 
 
-@kernel
+@inner
 def store(target: Array, values: tuple[float, ...]) -> None:
     """Write a tuple to the start of an array."""
     for i, value in enumerate(values):
         target[i] = value
 
 
-@kernel
+@inner
 def norm(v: Vector) -> float:
     """Return a vector's length."""
     return math.sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2])
 
 
-@kernel
+@inner
 def minus(a: Vector, b: Vector) -> Vector:
     """Subtract two vectors."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-@kernel
+@inner
 def scaled(v: Vector, factor: float) -> Vector:
     """Multiply a vector by a number."""
     return factor * v[0], factor * v[1], factor * v[2]
 
 
-@kernel
+@inner
 def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
     """Compose two rotations, b first, and restore the unit length."""
     w = a[0] * b[0] - a[1] * b[1] - a[2] * b[2] - a[3] * b[3]
@@ -74,7 +74,7 @@ def multiply(a: Quaternion, b: Quaternion) -> Quaternion:
     return w * scale, x * scale, y * scale, z * scale
 
 
-@kernel
+@inner
 def from_rotation_vector(v: Vector) -> Quaternion:
     """Return the rotation about a vector by its length."""
     angle = norm(v)
@@ -82,7 +82,7 @@ def from_rotation_vector(v: Vector) -> Quaternion:
     return math.cos(0.5 * angle), scale * v[0], scale * v[1], scale * v[2]
 
 
-@kernel
+@inner
 def advance(q: Quaternion, before: Vector, after: Vector, dt_s: float) -> Quaternion:
     """Turn a body whose angular rate changes linearly over a step, with the coning term."""
     mean, coning = 0.5 * dt_s, dt_s * dt_s / 12.0
@@ -94,7 +94,7 @@ def advance(q: Quaternion, before: Vector, after: Vector, dt_s: float) -> Quater
     return multiply(q, from_rotation_vector(turn))
 
 
-@kernel
+@inner
 def rotate(q: Quaternion, v: Vector) -> Vector:
     """Take a vector from the body's axes to the world's."""
     w, x, y, z = q
@@ -102,13 +102,13 @@ def rotate(q: Quaternion, v: Vector) -> Vector:
     return v[0] + w * a + y * c - z * b, v[1] + w * b + z * a - x * c, v[2] + w * c + x * b - y * a
 
 
-@kernel
+@inner
 def up_in_body(q: Quaternion) -> Vector:
     """Return the world's vertical in the body's axes."""
     return rotate((q[0], -q[1], -q[2], -q[3]), (0.0, 0.0, 1.0))
 
 
-@kernel
+@inner
 def levelling(up: Vector) -> Vector:
     """Return the shortest rotation vector that makes a direction vertical."""
     level = math.hypot(up[0], up[1])
@@ -117,14 +117,14 @@ def levelling(up: Vector) -> Vector:
     return scaled((up[1], -up[0], 0.0), math.atan2(level, up[2]) / level)
 
 
-@kernel
+@inner
 def heading(q: Quaternion) -> float:
     """Return where the toes point. The leftward axis tells it at any pitch."""
     left = rotate(q, (0.0, 1.0, 0.0))
     return math.atan2(-left[0], left[1])
 
 
-@kernel
+@inner
 def pitch_and_roll(up: Vector, outward_sign: float) -> tuple[float, float]:
     """Return a foot's toes-up and inversion angles from the vertical in its axes."""
     pitch = math.atan2(up[0], math.sqrt(up[1] * up[1] + up[2] * up[2]))

@@ -6,7 +6,7 @@ the latest motion: a brisk walker's foot never gets as quiet as a slow walker's 
 
 import math
 
-from fes_estimation.compiled import Record, kernel, layout
+from fes_estimation.compiled import Record, inner, layout
 
 RATE_UNIT_RAD_S = 1.0
 ACC_UNIT_M_S2 = 2.5
@@ -32,7 +32,7 @@ STILLNESS = layout(
 )
 
 
-@kernel
+@inner
 def judge(rest: Record, rate_rad_s: float, acc_m_s2: float, speed_m_s: float, dt_s: float) -> None:
     """Take one sample's sizes of angular rate, acceleration and velocity, and update `still`."""
     unrest = math.sqrt((rate_rad_s / RATE_UNIT_RAD_S) ** 2 + (acc_m_s2 / ACC_UNIT_M_S2) ** 2)
@@ -52,3 +52,10 @@ def judge(rest: Record, rate_rad_s: float, acc_m_s2: float, speed_m_s: float, dt
     slowed = speed_m_s < SPEED_SHARE * rest.peak_speed_m_s + SPEED_MARGIN_M_S
     if rest.quiet_s > (QUIET_S if slowed else QUIET_AT_ANY_SPEED_S) - 0.25 * dt_s:
         rest.still, rest.since_s = True, 0.0
+
+
+@inner
+def settle(rest: Record) -> None:
+    """Begin at rest, with the threshold of a brisk walk until the pace is known."""
+    rest.still, rest.vigour = True, MAX_THRESHOLD / THRESHOLD_SHARE
+    rest.since_s = rest.unrest = rest.peak_speed_m_s = 0.0

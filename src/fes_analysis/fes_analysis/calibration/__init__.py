@@ -1,25 +1,27 @@
 """A person's profile from some standing and about ten strides, with sensors mounted any way."""
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+from fes_analysis.calibration.oscillator import fit_oscillator
 
 from fes_analysis.calibration.foot import FootWalk, calibrate_foot
 from fes_analysis.calibration.imu import Imu, limb_mounting
 from fes_analysis.calibration.pressure import PressureWalk
 from fes_core.profile import Profile
-from fes_core.profile.calibration import Calibration, LegCalibration
+from fes_core.profile.calibration import Calibration, LegCalibration, VanDerPol
 from fes_core.samples import Segment, Side
 from fes_core.signals import Signals
+from fes_estimation.limb import LimbTracker
 
 CALIBRATION_S = 120.0
 """Calibration reads no more than this from the start of a recording."""
 
 # The thesis's shares of each signal's standard deviation in walking.
 TREND_SHARE, STILL_RATE_SHARE = 0.7, 0.1
-SWING_SPEED_SHARE = 0.25
-MIN_STEP_S, MAX_STEP_S = 0.2, 3.0
+STEP_BOUNDS_S, LANDING_BOUNDS_PERCENT = (0.2, 3.0), (10, 90)
 
 
 class CalibrationResult(NamedTuple):
@@ -32,8 +34,10 @@ class CalibrationResult(NamedTuple):
 
 class _Leg(NamedTuple):
     calibration: LegCalibration
+    landings_s: list[float]
     stride_times_s: list[float]
     warnings: list[str]
+    idle: list[str]  # The sensors that showed no strides.
 
 
 def calibrate(signals: Signals, affected: Side) -> CalibrationResult:
@@ -43,21 +47,35 @@ def calibrate(signals: Signals, affected: Side) -> CalibrationResult:
     legs = {side: _calibrate_leg(signals, side) for side in Side}
     stride_times_s = [time_s for leg in legs.values() for time_s in leg.stride_times_s]
     warnings = [warning for leg in legs.values() for warning in leg.warnings]
-    calibration = Calibration(left=legs[Side.LEFT].calibration, right=legs[Side.RIGHT].calibration)
+    pace = {}
     if stride_times_s:
-        step_s = min(max(float(np.median(stride_times_s)) / 2, MIN_STEP_S), MAX_STEP_S)
-        calibration = calibration.model_copy(update={"step_s": round(step_s, 2)})
+        pace["step_s"] = round(float(np.clip(np.median(stride_times_s) / 2, *STEP_BOUNDS_S)), 2)
+        warnings += [
+            f"The {side} {sensor} showed no straight strides. Check the sensor and calibrate again."
+            for side, leg in legs.items()
+            for sensor in leg.idle
+        ]
     else:
         warnings.insert(0, "No walking was found, so the calibration holds cautious defaults.")
+    if shares := _landing_shares(legs[affected.other].landings_s, legs[affected].landings_s):
+        percent = np.clip(100 * np.median(shares), *LANDING_BOUNDS_PERCENT)
+        pace["affected_landing_percent"] = round(float(percent), 1)
+    calibration = Calibration(
+        left=legs[Side.LEFT].calibration,
+        right=legs[Side.RIGHT].calibration,
+        van_der_pol=_oscillator(signals, affected.other, legs[affected.other]),
+        **pace,
+    )
     profile = Profile(affected=affected, calibration=calibration)
     return CalibrationResult(profile, bool(stride_times_s), tuple(warnings))
 
 
 def _calibrate_leg(signals: Signals, side: Side) -> _Leg:
     fields: dict[str, Any] = {}
-    stride_times_s: list[float] = []
+    landings_s: list[float] = []
     imus, warnings = _working_imus(signals, side)
     span_s = foot_m_s = None
+    idle = []
     if Segment.FOOT in imus:
         foot = calibrate_foot(imus.pop(Segment.FOOT), side)
         fields["foot"] = foot.mounting
@@ -65,16 +83,23 @@ def _calibrate_leg(signals: Signals, side: Side) -> _Leg:
         if foot.strides:
             span_s = foot.strides[0].time_s[0], foot.strides[-1].time_s[-1]
             foot_m_s = np.column_stack([foot.column("time_s"), foot.column("forward_m_s")])
-            stride_times_s = np.diff([path.time_s[-1] for path in foot.strides]).tolist()
+            landings_s = foot.landings_s()
             fields |= _thresholds(foot)
+        else:
+            idle.append("foot IMU")
+    stride_times_s = np.diff(landings_s).tolist()
     if side in signals.pressure:
         pressure = PressureWalk(signals.time_s, signals.pressure[side], span_s)
         fields["heel"], fields["forefoot"] = pressure.ranges()
         span_s = span_s or pressure.span_s
         stride_times_s = stride_times_s or pressure.stride_times_s()
-    if span_s:
-        fields |= {name.value: limb_mounting(imu, span_s, foot_m_s) for name, imu in imus.items()}
-    return _Leg(LegCalibration(**fields), stride_times_s, warnings)
+        if pressure.span_s is None:
+            idle.append("pressure sensors")
+    for segment, imu in imus.items():
+        fields[segment.value] = limb_mounting(imu, span_s, foot_m_s) if span_s else None
+        if fields[segment.value] is None:
+            idle.append(f"{segment} IMU")
+    return _Leg(LegCalibration(**fields), landings_s, stride_times_s, warnings, idle)
 
 
 def _working_imus(signals: Signals, side: Side) -> tuple[dict[Segment, Imu], list[str]]:
@@ -92,12 +117,33 @@ def _working_imus(signals: Signals, side: Side) -> tuple[dict[Segment, Imu], lis
     return imus, warnings
 
 
+def _landing_shares(unaffected_s: list[float], affected_s: list[float]) -> list[float]:
+    """Return where the affected foot landed within the other's strides."""
+    return [
+        (landing - start) / (end - start)
+        for start, end in pairwise(unaffected_s)
+        for landing in affected_s
+        if start < landing < end
+    ]
+
+
+def _oscillator(signals: Signals, side: Side, leg: _Leg) -> VanDerPol | None:
+    """Fit the published gait cycle index to the shank's angle, as it will be estimated live."""
+    if leg.calibration.shank is None or not leg.landings_s:
+        return None
+    imu = Imu.from_columns(signals.time_s, signals.imu[side, Segment.SHANK])
+    imu = imu.between(-math.inf, leg.landings_s[-1])
+    shank, angles_rad = LimbTracker(leg.calibration.shank), []
+    for sample in imu.samples():
+        shank.update(*sample)
+        angles_rad.append(shank.angle_rad)
+    return fit_oscillator(imu.time_s, np.array(angles_rad), leg.landings_s)
+
+
 def _thresholds(foot: FootWalk) -> dict[str, float]:
     """Return the bipedal model's measures of a foot's motion."""
     time_s = foot.column("time_s")
-    speed = np.hypot(foot.column("forward_m_s"), foot.column("leftward_m_s"))
-    strides = [speed[slice(*np.searchsorted(time_s, p.time_s[[0, -1]]))] for p in foot.strides]
-    swings = [stride[stride >= SWING_SPEED_SHARE * stride.max()].mean() for stride in strides]
+    swings = [speed_m_s.mean() for _, speed_m_s in foot.swings()]
     walking = time_s >= foot.strides[0].time_s[0]
     trend_m_s2 = TREND_SHARE * foot.column("forward_m_s2")[walking].std()
     still_rad_s = STILL_RATE_SHARE * foot.column("pitch_rate_rad_s")[walking].std()

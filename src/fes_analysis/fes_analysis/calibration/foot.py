@@ -1,9 +1,12 @@
 """How an IMU sits on a shoe, and how that foot moves in walking."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from fes_analysis.calibration.shoe import rocked_toe_out_deg, sensor_place
+from fes_estimation.gci.landmarks import LANDING_SHARE
 
 from fes_analysis.calibration.imu import Imu, gyro_bias_deg_s, main_axis, rounded, unit
 from fes_core.foot import FootPath, FootState, Terrain
@@ -11,13 +14,14 @@ from fes_core.profile.calibration import FootMounting
 from fes_core.samples import Side
 from fes_core.signals import Array
 from fes_estimation.foot import LANDED, TRACKED, FootTracker
-from fes_estimation.rotation import outward, segment_axes
+from fes_estimation.rotation import segment_axes
 
 STRIDES, MIN_STRIDES = 10, 3
 MIN_STRIDE_M, MAX_STRIDE_MOTION_S = 0.12, 3.0
+REST_S = 0.06
 MAX_TURN_RAD = math.radians(25)
 MAX_STRAY_RAD = math.radians(30)
-MAX_TOE_OUT_DEG = 30.0
+BACKWARD_RATIO, BACKWARD_PITCH_RAD = 1.5, math.radians(20)
 
 
 class FootWalk(NamedTuple):
@@ -36,41 +40,59 @@ class FootWalk(NamedTuple):
     def column(self, name: str) -> Array:
         return np.array([getattr(state, name) for state in self.states])
 
+    def swings(self) -> Iterator[tuple[Array, Array]]:
+        """Yield the times and level speeds of each stride's swing."""
+        time_s = self.column("time_s")
+        speed_m_s = np.hypot(self.column("forward_m_s"), self.column("leftward_m_s"))
+        for path in self.strides:
+            during = (path.time_s[0] <= time_s) & (time_s <= path.time_s[-1])
+            during &= speed_m_s >= LANDING_SHARE * speed_m_s[during].max()
+            yield time_s[during], speed_m_s[during]
+
+    def landings_s(self) -> list[float]:
+        return [float(time_s[-1]) for time_s, _ in self.swings()]
+
 
 def calibrate_foot(imu: Imu, side: Side) -> FootWalk:
     """Find a foot's axes from gravity at foot flat and from where its strides took it."""
-    standing = imu.standing()
     up = unit(imu.quiet_force())
     mounting = FootMounting(
         up=rounded(up),
         forward=rounded(np.cross(up, main_axis(imu.rate, up))),
-        gyro_bias_deg_s=gyro_bias_deg_s(standing),
+        gyro_bias_deg_s=gyro_bias_deg_s(imu.standing()),
+        toe_out_deg=0.0,
     )
     states, paths = _track(imu, mounting, side)
     strides, course_rad = _straight_strides(paths)
     if not strides:
         return FootWalk(mounting, [], states, [])
-    imu = imu.between(-math.inf, states[-1].time_s + 1e-6)
-    up = _flat_up(strides, mounting, side)
-    forward = segment_axes(mounting, course_rad)[0]
-    forward = unit(forward - (forward @ up) * up)
-    rate = np.concatenate([imu.between(*path.time_s[[0, -1]]).rate for path in strides])
-    toe_out_deg = _toe_out_deg(main_axis(rate, up), forward, up, side)
-    mounting = mounting.model_copy(
-        update={
-            "up": rounded(up),
-            "forward": rounded(forward),
-            "toe_out_deg": round(min(max(toe_out_deg, -MAX_TOE_OUT_DEG), MAX_TOE_OUT_DEG), 1),
-        }
+    warnings = []
+    if _walked_backwards(strides, course_rad):
+        course_rad += math.pi
+        warnings.append(f"The {side} foot seems to have walked backwards, and is taken to have.")
+    up, forward = _flat_up(imu, strides), segment_axes(mounting, course_rad)[0]
+    mounting = FootMounting(
+        up=rounded(up),
+        forward=rounded(unit(forward - (forward @ up) * up)),
+        gyro_bias_deg_s=mounting.gyro_bias_deg_s,
     )
-    states, paths = _track(imu, mounting, side)
-    return FootWalk(mounting, _straight_strides(paths)[0], states, [])
+    # With the toe at the sensor, a path's toe height is the sensor's own.
+    at_sensor = mounting.model_copy(update={"toe_ahead_m": 0.0, "height_m": 0.0})
+    states, paths = _track(imu, at_sensor, side)
+    strides = _straight_strides(paths)[0]
+    if strides:
+        shoe = sensor_place(strides, states)
+        rocks = [state for state in states if state.time_s < strides[0].time_s[0]]
+        if (toe_out_deg := rocked_toe_out_deg(rocks, mounting.toe_out_deg)) is not None:
+            shoe["toe_out_deg"] = toe_out_deg
+        mounting = mounting.model_copy(update=shoe)
+    return FootWalk(mounting, strides, states, warnings)
 
 
 def _track(imu: Imu, mounting: FootMounting, side: Side) -> tuple[list[FootState], list[FootPath]]:
     """Run the live tracker until it has seen enough straight strides."""
     tracker, states, paths = FootTracker(mounting, side), [], []
-    for time_s, force, rate in zip(*(column.tolist() for column in imu), strict=True):
+    for time_s, force, rate in imu.samples():
         outcome, motion = tracker.update(time_s, force, rate)
         if outcome in (TRACKED, LANDED):
             states.append(FootState(time_s, side, True, *motion))
@@ -104,19 +126,15 @@ def _straight_strides(paths: list[FootPath]) -> tuple[list[FootPath], float]:
     return [strides[i] for i in np.flatnonzero(chosen)], float(np.angle(travel[chosen].sum()))
 
 
-def _flat_up(strides: list[FootPath], mounting: FootMounting, side: Side) -> Array:
+def _flat_up(imu: Imu, strides: list[FootPath]) -> Array:
     """Return the vertical at foot flat in the sensor's axes, on level ground if there was any."""
     level = [path for path in strides if path.terrain is Terrain.LEVEL] or strides
-    pitch, roll = np.median([(p.pitch_rad[i], p.roll_rad[i]) for p in level for i in (0, -1)], 0)
-    across = -outward(side) * math.sin(roll)
-    up = np.array([math.tan(pitch), across, math.cos(roll)])
-    return unit(up @ segment_axes(mounting))
+    rests = [imu.between(end - REST_S, end + REST_S) for p in level for end in p.time_s[[0, -1]]]
+    return unit(np.median([rest.force.mean(axis=0) for rest in rests], axis=0))
 
 
-def _toe_out_deg(pitch_axis: Array, forward: Array, up: Array, side: Side) -> float:
-    """Return the toe-out of a foot whose long axis is square to the axis that it pitches about."""
-    left = np.cross(up, forward)
-    leftward = math.atan2(
-        -(pitch_axis @ forward) * np.sign(pitch_axis @ left), abs(pitch_axis @ left)
-    )
-    return outward(side) * math.degrees(leftward)
+def _walked_backwards(strides: list[FootPath], course_rad: float) -> bool:
+    """Tell by the foot's leading end: whichever way people walk, the heel rises more than the toe."""
+    pitches = [path.pitch_rad * math.cos(course_rad) for path in strides]
+    leading, trailing = np.median([(pitch.max(), -pitch.min()) for pitch in pitches], axis=0)
+    return bool(leading > max(BACKWARD_RATIO * trailing, BACKWARD_PITCH_RAD))

@@ -1,5 +1,6 @@
 """What any IMU's recording tells by itself: its standing, its bias and its main axis."""
 
+from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,7 +10,7 @@ from fes_core.samples import GRAVITY_M_S2, Vector
 from fes_core.signals import Array
 
 STANDING_WINDOW_S = 0.5
-STANDING_SD_RAD_S, STANDING_SD_M_S2, MAX_BIAS_RAD_S = 0.03, 0.25, 0.15
+STANDING_SD_RAD_S, STANDING_SD_M_S2, MAX_BIAS_RAD_S = 0.03, 0.25, 0.35
 GRAVITY_TOLERANCE = 0.2
 MIN_SAMPLES = 10
 # A limb that is still at a greater angle to its mean in walking belongs to a seated person.
@@ -31,6 +32,9 @@ class Imu(NamedTuple):
     def between(self, start_s: float, end_s: float) -> "Imu":
         rows = slice(*np.searchsorted(self.time_s, (start_s, end_s)))
         return Imu(self.time_s[rows], self.force[rows], self.rate[rows])
+
+    def samples(self) -> Iterator[tuple[float, Vector, Vector]]:
+        return zip(self.time_s.tolist(), self.force.tolist(), self.rate.tolist(), strict=True)
 
     def quiet_force(self) -> Array:
         """Return the median specific force of the calmest quarter of the samples."""

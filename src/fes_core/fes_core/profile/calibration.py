@@ -33,11 +33,12 @@ class FootMounting(Mounting):
     """An IMU on a shoe, with the foot's long axis and the sensor's place along it."""
 
     toe_out_deg: float = Field(
-        0.0,
+        7.0,
         ge=-45,
         le=60,
         description="How far the toes point outwards from the direction of walking. Roll depends "
-        "on it: enter a measured angle, or rock from heel to toe during calibration.",
+        "on it. Rock from heel to toe before the calibration walk, or enter a measured angle "
+        "after it; otherwise it is a typical adult's.",
     )
     toe_ahead_m: float = Field(0.13, ge=0, le=0.4, description="From the sensor to the toe.")
     heel_behind_m: float = Field(0.13, ge=-0.05, le=0.4, description="From the sensor to the heel.")
@@ -76,12 +77,37 @@ class LegCalibration(Settings):
     )
 
 
+class VanDerPol(Settings):
+    """The oscillator x'' - mu (1 - b x - x²) x' + omega² x = 0, fitted to the unaffected shank."""
+
+    mu_per_s: float = Field(gt=0, le=50, description="The strength of the nonlinear damping.")
+    b: float = Field(ge=-2, le=2, description="The asymmetry between swing and stance.")
+    omega_rad_s: float = Field(ge=0.5, le=50, description="The undamped angular frequency.")
+    centre_deg: float = Field(ge=-180, le=180, description="The shank's angle at x = 0.")
+    scale_deg: float = Field(ge=0.1, le=180, description="The shank's angle for each unit of x.")
+    landing_percent: float = Field(
+        ge=0, le=100, description="Where the foot lands, in a cycle that starts at the greatest x."
+    )
+
+    @model_validator(mode="after")
+    def _check_damping(self) -> Self:
+        if self.mu_per_s > 2 * self.omega_rad_s:
+            raise ValueError("mu_per_s must be at most twice omega_rad_s")
+        return self
+
+
 class Calibration(Settings):
     """Both legs and the pace."""
 
     step_s: float = Field(0.7, ge=0.2, le=3, description="The mean time of one step.")
+    affected_landing_percent: float = Field(
+        50.0, ge=10, le=90, description="The gait cycle index at which the affected foot lands."
+    )
     left: LegCalibration = Field(default_factory=LegCalibration, description="The left leg.")
     right: LegCalibration = Field(default_factory=LegCalibration, description="The right leg.")
+    van_der_pol: VanDerPol | None = Field(
+        None, description="For the published gait cycle index, which needs the unaffected shank."
+    )
 
     def leg(self, side: Side) -> LegCalibration:
         return self.left if side is Side.LEFT else self.right

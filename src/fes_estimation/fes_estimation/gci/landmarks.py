@@ -1,0 +1,164 @@
+"""The default gait cycle index: an oscillator that locks on to landmarks of both feet.
+
+Each foot gives three landmarks a stride: it lifts, it starts to brake, and it lands. Where each
+falls in this person's cycle is learnt from stride to stride. Between landmarks the index runs at
+the present pace, so it coasts through lost samples, but it waits for a foot that is late.
+Phases are in cycles.
+"""
+
+import math
+
+from fes_core.profile.calibration import Calibration
+from fes_core.samples import Side
+from fes_estimation.load import Loads
+from fes_estimation.timing import CLOCK_RESET_S, MAX_BRIDGE_S
+
+LIFT, BRAKE, LANDING, UNKNOWN = range(4)
+TYPICAL_PLACES = (-0.4, -0.13, 0.0)
+
+# Shares of the swing's greatest speed.
+LIFT_SHARE, BRAKE_SHARE, LANDING_SHARE = 0.3, 0.8, 0.2
+MIN_LIFT_M_S, MIN_SWING_S = 0.2, 0.1
+LIFT_LOAD, LANDING_LOAD = 0.08, 0.2
+
+MIN_STRIDE_S, MAX_STRIDE_S = 0.5, 5.0
+PHASE_GAIN, PLACE_GAIN, PACE_GAIN = 0.7, 0.25, 0.2
+# A whole swing and the start of another: a single step is not yet a walk.
+LANDMARKS_TO_LOCK = 4
+# How far the index may pass a landmark that has not come, and how long it then waits for it.
+OVERRUN, PATIENCE = 0.04, 0.5
+MAX_COAST = 1.25
+
+
+class _Foot:
+    """One foot's landmarks: the one that comes next, and when and where each last came."""
+
+    def __init__(self, landing_place: float) -> None:
+        self.places = [landing_place + place for place in TYPICAL_PLACES]
+        self.seen_s = [-math.inf] * len(TYPICAL_PLACES)
+        self.next = UNKNOWN
+        self.due = math.inf
+        self.time_s = -math.inf
+        self._peak_m_s = 0.0
+        self._ready = False
+
+    def by_speed(self, speed_m_s: float) -> int | None:
+        if self.next in (LIFT, UNKNOWN):
+            if speed_m_s == 0.0:
+                self.next, self._ready = LIFT, True
+            elif self._ready and speed_m_s > max(MIN_LIFT_M_S, LIFT_SHARE * self._peak_m_s):
+                self.next, self._peak_m_s, self._ready = BRAKE, speed_m_s, False
+                return LIFT
+        elif speed_m_s > self._peak_m_s:
+            self._peak_m_s = speed_m_s
+        elif self.next == BRAKE:
+            swinging = self.time_s > self.seen_s[LIFT] + MIN_SWING_S
+            if swinging and speed_m_s <= BRAKE_SHARE * self._peak_m_s:
+                self.next = LANDING
+                return BRAKE
+        elif speed_m_s <= LANDING_SHARE * self._peak_m_s:
+            self.next = LIFT
+            return LANDING
+        return None
+
+    def by_load(self, loads: Loads) -> int | None:
+        heel, forefoot = loads
+        if heel is None and forefoot is None:
+            self.lose()
+            return None
+        load = (heel or 0.0) + (forefoot or 0.0)
+        if self.next == LIFT and load < LIFT_LOAD:
+            self.next = LANDING
+            return LIFT
+        if self.next != LIFT and load > LANDING_LOAD:
+            landed, self.next = self.next != UNKNOWN, LIFT
+            return LANDING if landed else None
+        return None
+
+    def lose(self) -> None:
+        self.next, self.due, self._ready = UNKNOWN, math.inf, False
+
+    def slow_down(self) -> None:
+        self.due, self._peak_m_s = math.inf, self._peak_m_s if self.next != LIFT else 0.0
+
+
+class LandmarkOscillator:
+    """The gait cycle index from either foot or both, by IMU or by pressure."""
+
+    def __init__(self, calibration: Calibration, unaffected: Side) -> None:
+        self._stride_s = 2.0 * calibration.step_s
+        self._unaffected = _Foot(0.0)
+        self._affected = _Foot(calibration.affected_landing_percent / 100.0)
+        self._feet = {
+            unaffected: (self._unaffected, self._affected),
+            unaffected.other: (self._affected, self._unaffected),
+        }
+        self._time_s = self._landmark_s = -math.inf
+        self._phase = self._shown = 0.0
+        self._landmarks = 0
+
+    def update(
+        self,
+        time_s: float,
+        side: Side,
+        speed_m_s: float | None,
+        loads: Loads,
+        shank_rad: float | None,
+    ) -> float | None:
+        this, other = self._feet[side]
+        if not 0.0 <= time_s - this.time_s <= MAX_BRIDGE_S:
+            this.lose()
+        this.time_s = time_s
+        if self._landmarks:
+            self._advance(time_s, this, other)
+        landmark = this.by_load(loads) if speed_m_s is None else this.by_speed(speed_m_s)
+        if landmark is not None:
+            # One foot that swings while the other stays put is not walking.
+            idle = other.next == LIFT and other.due == math.inf
+            if idle and time_s - other.time_s < MAX_BRIDGE_S:
+                self._landmarks -= self._landmarks == LANDMARKS_TO_LOCK - 1
+            self._observe(time_s, this, landmark)
+        return 100.0 * (self._shown % 1.0) if self._landmarks >= LANDMARKS_TO_LOCK else None
+
+    def _advance(self, time_s: float, this: _Foot, other: _Foot) -> None:
+        dt_s = time_s - self._time_s
+        if dt_s > 0.0:
+            self._phase += dt_s / self._stride_s
+            self._time_s = time_s
+        due = this.due
+        if other.due < due and time_s - other.time_s < MAX_BRIDGE_S:
+            due = other.due
+        shown = self._phase if self._phase < due + OVERRUN else due + OVERRUN
+        if shown > self._shown:  # It never runs backwards, which would repeat a burst.
+            self._shown = shown
+        lost = time_s - self._landmark_s > MAX_COAST * self._stride_s or dt_s < -CLOCK_RESET_S
+        if lost or self._phase > due + PATIENCE:
+            self._landmarks = 0
+            this.slow_down()
+            other.slow_down()
+
+    def _observe(self, time_s: float, foot: _Foot, landmark: int) -> None:
+        place = foot.places[landmark]
+        place += round(self._shown - place)
+        if self._landmarks < LANDMARKS_TO_LOCK:
+            self._phase = self._shown = place
+        else:
+            self._phase = self._shown + PHASE_GAIN * (place - self._shown)
+        self._landmarks += 1
+        self._time_s = self._landmark_s = time_s
+        foot.due = place + (foot.places[foot.next] - place) % 1.0
+
+        previous_s, foot.seen_s[landmark] = foot.seen_s[landmark], time_s
+        stride_s = time_s - previous_s
+        if MIN_STRIDE_S < stride_s < MAX_STRIDE_S:
+            self._stride_s += PACE_GAIN * (stride_s - self._stride_s)
+            leads = foot is self._unaffected or self._unaffected.seen_s[LANDING] < previous_s
+            if landmark == LANDING and leads and self._landmarks > LANDMARKS_TO_LOCK:
+                self._learn_places(foot.places[LANDING], previous_s, stride_s)
+
+    def _learn_places(self, origin: float, start_s: float, stride_s: float) -> None:
+        for foot in (self._unaffected, self._affected):
+            for landmark, seen_s in enumerate(foot.seen_s):
+                if seen_s > start_s:
+                    error = origin + (seen_s - start_s) / stride_s - foot.places[landmark]
+                    foot.places[landmark] += PLACE_GAIN * (error - round(error))
