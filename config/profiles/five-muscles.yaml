@@ -2,7 +2,7 @@
 version: 1
 affected: left
 control:
-  dorsiflexion: {channel: 1, current_ma: 30, width_us: 160, frequency_hz: 60}  # peroneal nerve
+  dorsiflexion: {channel: 1, current_ma: 30, width_us: 170, frequency_hz: 60}  # peroneal nerve
   pattern:
     - muscle: tibialis anterior
       channel: 2
@@ -21,7 +21,7 @@ control:
       start_phase: pre_swing
       share: 1.0
       of: swing
-      feedback: {heel_clearance_m: 0.24}
+      feedback: {clearance_m: 0.01}
     - muscle: quadriceps
       channel: 4
       current_ma: 30

@@ -127,7 +127,10 @@ def test_the_guard_never_has_anything_to_cut(wishes, mode, **limits):
         ({"pattern": [{"channel": 3, "frequency_hz": 50, "start_phase": "loading"}]}, "pattern.0"),
         ({"eversion": {}}, "both on channel 1"),
         ({"pattern": [{"channel": 2}]}, "either start_phase or"),
-        ({"pattern": [{"channel": 2, "start_phase": "loading", "feedback": {}}]}, "either heel"),
+        (
+            {"pattern": [{"channel": 2, "start_phase": "loading", "feedback": {}}]},
+            "one of clearance_m",
+        ),
     ],
 )
 def test_a_bad_prescription_is_a_profile_error(control, words):

@@ -123,7 +123,7 @@ def test_too_much_inversion_moves_the_balance_to_the_eversion_channel():
     control = control_of(eversion={"channel": 2})
     widths_us(control, walk_states(2, roll_deg=4))
     assert next_width_us(control, 1) < 0.9 * START_US
-    assert next_width_us(control, 2) == pytest.approx(START_US, abs=1)
+    assert next_width_us(control, 2) > 1.1 * START_US
 
 
 def test_the_unaffected_foot_is_the_reference_once_it_has_swung():

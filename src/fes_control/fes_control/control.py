@@ -41,7 +41,9 @@ class Control:
         self._lifting = self._channels[: len(settings.lifting())]
         self._judge = SwingJudge(profile)
         self._learner = (
-            create_learner(settings.learning, self._judge) if settings.learning else None
+            create_learner(settings.learning, bool(settings.eversion), self._judge)
+            if settings.learning
+            else None
         )
         self._lift = Lift(settings, self._lifting, self._learner)
         self._pattern = PatternGenerator(settings.pattern)

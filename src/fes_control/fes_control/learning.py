@@ -31,10 +31,10 @@ class Learner:
 
     span_s = FIXED_SPAN_S
 
-    def __init__(self, settings: Learning) -> None:
+    def __init__(self, settings: Learning, two_channels: bool) -> None:
         from scipy.signal import butter, filtfilt
 
-        self._settings = settings
+        self._settings, self._two_channels = settings, two_channels
         self._lead_s = settings.lead_s
         low_pass = butter(2, settings.cutoff_hz, fs=(CURVE_POINTS - 1) / self.span_s)
         self._smoothing = filtfilt(
@@ -43,10 +43,11 @@ class Learner:
         self._lift = [settings.start_strength] * CURVE_POINTS
         self._balance = [0.0] * CURVE_POINTS
         if (saved := settings.learned) and saved.method == settings.method:
-            self._lift, self._balance = list(saved.lift), list(saved.balance)
+            self._lift = list(saved.lift)
+            self._balance = list(saved.balance) if two_channels else self._balance
 
     def update(self, gait: GaitState) -> tuple[float, float]:
-        """Return the lift and the balance for this instant of a burst."""
+        """Return the strength of the dorsiflexion and the eversion channel at this instant."""
         leg = gait.affected
         if (
             leg is None
@@ -54,13 +55,12 @@ class Learner:
             or gait.direction in (Direction.BACKWARD, Direction.SIDEWAYS)
         ):
             # The curves describe a level stride forwards. Any other gets their peak.
-            return max(self._lift), fmean(self._balance)
+            return self._mix(max(self._lift), fmean(self._balance))
         share, correction = 0.0, 0.0
         if leg.phase is not Phase.FOOT_FLAT and leg.toe_off_s is not None:
             span_s, correction = self._adapt(leg, leg.toe_off_s)
             share = (gait.time_s + self._lead_s - leg.toe_off_s) / span_s
-        lift = max(self._settings.least_strength, value_at(self._lift, share) + correction)
-        return min(lift, 1.0), value_at(self._balance, share)
+        return self._mix(value_at(self._lift, share) + correction, value_at(self._balance, share))
 
     def learn(self, stride: Stride, error: Swing) -> None:
         """Correct the curves. They are stored clipped, so they cannot wind up."""
@@ -72,7 +72,8 @@ class Learner:
         self._lift = self._corrected(
             self._lift, settings.pitch_gain * pitch_deg, settings.least_strength
         )
-        self._balance = self._corrected(self._balance, -settings.roll_gain * roll_deg, -1.0)
+        if self._two_channels:
+            self._balance = self._corrected(self._balance, -settings.roll_gain * roll_deg, -1.0)
 
     def learned(self) -> Learned:
         """Return the curves, to be saved."""
@@ -80,6 +81,11 @@ class Learner:
             tuple(round(v, SAVED_DIGITS) for v in each) for each in (self._lift, self._balance)
         )
         return Learned(method=self._settings.method, lift=lift, balance=balance)
+
+    def _mix(self, lift: float, balance: float) -> tuple[float, float]:
+        """What one channel loses the other gains, so that the balance leaves the pitch alone."""
+        least, shift = self._settings.least_strength, lift * balance
+        return max(least, min(lift - shift, 1.0)), max(least, min(lift + shift, 1.0))
 
     def _corrected(self, curve: list[float], change: Array, least: float) -> list[float]:
         smooth = self._smoothing @ (curve + np.clip(change, -LARGEST_CHANGE, LARGEST_CHANGE))
@@ -99,8 +105,8 @@ class WithinStrideLearner(Learner):
 
     span_s = USUAL_SWING_S
 
-    def __init__(self, settings: Learning, judge: SwingJudge) -> None:
-        super().__init__(settings)
+    def __init__(self, settings: Learning, two_channels: bool, judge: SwingJudge) -> None:
+        super().__init__(settings, two_channels)
         self._judge = judge
         self._phase = Phase.FOOT_FLAT
         self._correction = 0.0
@@ -139,8 +145,8 @@ def _trend(error: Array) -> float:
     return float(error[opposite[-1] + 1 if len(opposite) else 0 :].mean())
 
 
-def create_learner(settings: Learning, judge: SwingJudge) -> Learner:
+def create_learner(settings: Learning, two_channels: bool, judge: SwingJudge) -> Learner:
     """Build the learner that the profile names."""
     if settings.method == "between_strides":
-        return Learner(settings)
-    return WithinStrideLearner(settings, judge)
+        return Learner(settings, two_channels)
+    return WithinStrideLearner(settings, two_channels, judge)

@@ -40,14 +40,10 @@ class Lift:
             elif self._lifted and leg.direction is Direction.BACKWARD:
                 fall_s = 0.0  # A back step lands on the toes, so nothing may delay the release.
 
-        strength, balance = wanted * intensity * self._terrain[gait.terrain], 0.0
-        if self._learner and wanted:
-            lift, balance = self._learner.update(gait)
-            strength *= lift
-        if len(channels) == 1:
-            balance = 0.0
-        for channel, share in zip(channels, (1 - balance, 1 + balance), strict=False):
-            aim = min(channel.strength, intensity) if extending else strength * min(share, 1.0)
+        shares = self._learner.update(gait) if self._learner and wanted else (1.0, 1.0)
+        strength = wanted * intensity * self._terrain[gait.terrain]
+        for channel, share in zip(channels, shares, strict=False):
+            aim = min(channel.strength, intensity) if extending else strength * share
             channel.update(step_s, aim, rise_s, fall_s * pace)
 
     def _follow(self, leg: LegState, wanted: float) -> None:

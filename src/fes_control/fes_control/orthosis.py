@@ -62,11 +62,14 @@ class Assistant:
     def __init__(self, profile: Profile, settings: Assistance) -> None:
         self._affected, self._settings = profile.affected, settings
         self._judge = SwingJudge(profile)
-        learning = Learning(swing_gain=0, lead_s=MOTOR_LEAD_S, start_strength=0, least_strength=0)
-        gain = settings.gain_nm_deg / settings.max_torque_nm
-        self._learner = WithinStrideLearner(
-            learning.model_copy(update={"pitch_gain": gain}), self._judge
+        learning = Learning.model_construct(
+            pitch_gain=settings.gain_nm_deg / settings.max_torque_nm,
+            swing_gain=0.0,
+            lead_s=MOTOR_LEAD_S,
+            start_strength=0.0,
+            least_strength=0.0,
         )
+        self._learner = WithinStrideLearner(learning, two_channels=False, judge=self._judge)
         self._assisted = False
 
     def update(self, gait: GaitState, joint: Joint | None) -> float:

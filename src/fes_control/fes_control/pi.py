@@ -33,9 +33,11 @@ class StridePi:
         return True
 
     def _error_of(self, stride: Stride) -> float | None:
-        clearance_m, pitch_deg = self._settings.heel_clearance_m, self._settings.contact_pitch_deg
-        if clearance_m is not None and stride.heel_clearance_m is not None:
-            return (clearance_m - stride.heel_clearance_m) / CLEARANCE_UNIT_M
-        if pitch_deg is not None and stride.contact_pitch_rad is not None:
-            return (radians(pitch_deg) - stride.contact_pitch_rad) / PITCH_UNIT_RAD
+        aim = self._settings
+        if aim.clearance_m is not None and stride.clearance_m is not None:
+            return (aim.clearance_m - stride.clearance_m) / CLEARANCE_UNIT_M
+        if aim.heel_clearance_m is not None and stride.heel_clearance_m is not None:
+            return (aim.heel_clearance_m - stride.heel_clearance_m) / CLEARANCE_UNIT_M
+        if aim.contact_pitch_deg is not None and stride.contact_pitch_rad is not None:
+            return (radians(aim.contact_pitch_deg) - stride.contact_pitch_rad) / PITCH_UNIT_RAD
         return None

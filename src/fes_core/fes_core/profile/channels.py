@@ -26,6 +26,9 @@ class Prescription(Settings):
 class Feedback(Settings):
     """A PI controller that sets a channel's strength once a stride. It has one target."""
 
+    clearance_m: float | None = Field(
+        None, gt=0, le=0.2, description="The target for the toe's lowest height in mid-swing."
+    )
     heel_clearance_m: float | None = Field(
         None, gt=0, le=0.5, description="The target for the heel's greatest height in swing."
     )
@@ -33,15 +36,15 @@ class Feedback(Settings):
         None, ge=-20, le=40, description="The target for the foot's pitch at contact."
     )
     gain: float = Field(
-        0.3, gt=0, le=5, description="K: strength for each 10 cm, or 30 degrees, of error."
+        0.5, gt=0, le=5, description="K: strength for each 10 cm, or 30 degrees, of error."
     )
     integral_strides: float = Field(0.5, ge=0.1, le=20, description="The integral time.")
     strength: Share = Field(0.6, description="Where it starts. Saving what was learned sets it.")
 
     @model_validator(mode="after")
     def _has_one_target(self) -> Self:
-        if (self.heel_clearance_m is None) == (self.contact_pitch_deg is None):
-            raise ValueError("give either heel_clearance_m or contact_pitch_deg")
+        if [self.clearance_m, self.heel_clearance_m, self.contact_pitch_deg].count(None) != 2:
+            raise ValueError("give one of clearance_m, heel_clearance_m and contact_pitch_deg")
         return self
 
 

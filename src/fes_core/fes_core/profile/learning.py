@@ -39,7 +39,7 @@ class Learned(Settings):
     balance: tuple[Balance, ...] = Field(
         min_length=CURVE_POINTS,
         max_length=CURVE_POINTS,
-        description="From -1, the dorsiflexion channel alone, to 1, the eversion channel alone.",
+        description="The share of the lift that is moved from the first channel to the second.",
     )
 
 
@@ -52,18 +52,18 @@ class Learning(Settings):
         "`within_stride` also stretches it to the swing, and corrects it during the swing.",
     )
     pitch_gain: float = Field(
-        0.012, ge=0, le=0.1, description="The next stride's strength for each degree of error."
+        0.007, ge=0, le=0.1, description="The next stride's strength for each degree of error."
     )
     roll_gain: float = Field(
-        0.03, ge=0, le=0.2, description="The next stride's balance for each degree of error."
+        0.015, ge=0, le=0.2, description="The next stride's balance for each degree of error."
     )
     swing_gain: float = Field(
-        0.005, ge=0, le=0.1, description="This swing's strength for each degree of error."
+        0.007, ge=0, le=0.1, description="This swing's strength for each degree of error."
     )
-    lead_s: float = Field(0.12, ge=0, le=0.3, description="How late the foot answers a pulse.")
-    cutoff_hz: float = Field(4, ge=1, le=10, description="Faster changes are not learned.")
+    lead_s: float = Field(0.1, ge=0, le=0.3, description="How late the foot answers a pulse.")
+    cutoff_hz: float = Field(8, ge=1, le=10, description="Faster changes are not learned.")
     start_strength: Share = Field(0.7, description="The first curve's, when none is saved.")
     least_strength: float = Field(
-        0.2, ge=0, le=1, description="The weakest it may become. Best just under the threshold."
+        0.2, ge=0.05, le=1, description="The weakest it may become. Best just under the threshold."
     )
     learned: Learned | None = Field(None, description="Written when what was learned is saved.")
