@@ -79,7 +79,8 @@ def test_each_muscle_has_its_own_action():
 @pytest.mark.parametrize("name", ["stiffness_nm_rad", "spasticity_nm_s_rad"])
 def test_stiffness_and_spasticity_resist_the_lift(name):
     patient = replace(USUAL, **{name: 3 * getattr(USUAL, name)})
-    assert swing(300, patient=patient).clearance_m < swing(300).clearance_m - 0.002
+    usual, resisted = (walk(300, patient=p)[0].pitch_rad(Side.LEFT) for p in (USUAL, patient))
+    assert np.degrees(usual - resisted).max() > 2
 
 
 def test_an_orthosis_lifts_the_foot():

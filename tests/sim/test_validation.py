@@ -44,6 +44,10 @@ def hidden(columns, marker, start_s, end_s, value=np.nan):
     return columns | {k: np.where(gap, value, v) for k, v in columns.items() if marker in k}
 
 
+def swapped(a, b):
+    return {(k.replace(a, b) if a in k else k.replace(b, a)): v for k, v in MARKERS.items()}
+
+
 @pytest.fixture(scope="module")
 def against(tmp_path_factory):
     folder = tmp_path_factory.mktemp("validation")
@@ -77,6 +81,12 @@ def test_an_error_between_the_systems_is_reported(against):
     found = against({k: v * (1.1 if k.endswith("_x") else 1) for k, v in MARKERS.items()})
     assert found.agreement("length_m").bias == pytest.approx(-0.1, abs=0.03)
     assert found.rmse_deg("pitch", live=True) > 1
+
+
+def test_another_walk_at_the_same_pace_is_doubted(against):
+    other = simulate("walk", 9, sensors=[], walk_s=8.0, stride_s=WALK.person.stride_s)
+    assert "same walk" in against(other.markers()).warnings[0]
+    assert not against.plain().clock.doubts()
 
 
 @pytest.mark.parametrize("offset_s", [-3.217, 0.604, 1.7e9])
@@ -153,6 +163,8 @@ def test_a_c3d_file_gives_the_same_as_a_table(against):
         (hidden(MARKERS, "heel", 5.0, 12.0), "gaps in the markers"),
         (hidden(MARKERS, "heel", -1.0, 99.0), "no foot with both"),
         (MARKERS | {"time_s": np.minimum(TIME_S, 1)}, "line 103.*does not increase"),
+        (swapped("left", "right"), "does not match"),
+        (swapped("heel", "toe"), "swapped"),
         (MARKERS | {"time_s": 1000 * TIME_S}, "times in seconds"),
         ({name: 3 * values for name, values in MARKERS.items()}, "no foot in m, cm or mm"),
         ({k: v for k, v in MARKERS.items() if k != "left_toe_z"}, "'left_toe_z' is missing"),

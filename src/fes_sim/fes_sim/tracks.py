@@ -83,4 +83,4 @@ def _sum_transitions(
     rows = np.arange(len(owner)) + (after - np.cumsum(lengths))[owner]
     progress = (time_s[rows] - start_s[owner]) / (end_s - start_s)[owner]
     finished = np.cumsum(np.bincount(after, size, count + 1))[:count]
-    return finished + np.bincount(rows, size[owner] * shape(progress), count)
+    return np.asarray(finished + np.bincount(rows, size[owner] * shape(progress), count), float)

@@ -13,10 +13,11 @@ from fes_core.signals import Array
 
 PERIOD_S = 0.01
 MIN_CORRELATION = 0.9
+SURE_CORRELATION = 0.99
 MIN_OVERLAP = 0.5  # Of the shorter recording's movement.
 RIVAL = 1.5  # Another stride's peak must leave this many times as much unexplained.
 PEAK_S = 0.25
-DRIFT_FROM_S = 20.0
+DRIFT_FROM_S = 5.0
 REFINEMENTS = 5
 
 
@@ -38,6 +39,15 @@ class Clock(NamedTuple):
     def camera_s(self, time_s: Array) -> Array:
         """Convert the sensors' times."""
         return time_s + self.offset_s + self.drift * (time_s - self.at_s)
+
+    def doubts(self) -> list[str]:
+        """Warn of a match that another walk at the same pace could give."""
+        if self.correlation >= SURE_CORRELATION:
+            return []
+        return [
+            f"The two systems' pitch correlates by only {self.correlation:.3f}. Check that both "
+            "files are of the same walk, and that their rates are right."
+        ]
 
 
 def align(

@@ -104,7 +104,7 @@ def validate(
         recording.simulated,
         clock,
         pairs,
-        [*warnings, *markers.warnings],
+        [*clock.doubts(), *warnings, *markers.warnings],
     )
 
 

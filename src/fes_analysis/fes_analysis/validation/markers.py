@@ -21,6 +21,7 @@ FOOT_M = (0.1, 0.4)  # From heel to toe. Only one unit can put a foot in this ra
 UNITS_M = (1.0, 0.01, 0.001)
 BRIDGED_S = 0.035
 STRETCHED = 0.2  # A marker this far from its usual distance to the heel is mislabelled.
+RAISED_M = 0.05
 C3D_KEY = b"\x50"
 
 
@@ -125,8 +126,8 @@ def _find(
         if names:
             # Many systems write zeros for a marker that they cannot see.
             point = points[names[0]]
-            seen = point.any(axis=1) & np.isfinite(point).all(axis=1)
-            return np.where(seen[:, None], point, np.nan)
+            seen = point.any(axis=1, keepdims=True) & np.isfinite(point).all(axis=1, keepdims=True)
+            return np.where(seen, point, np.nan)
     return None
 
 
@@ -143,10 +144,17 @@ def _tidy(path: Path, foot: FootMarkers) -> FootMarkers:
     score = np.nanquantile(either_way, 0.98, axis=0) - 2 * np.nanmedian(abs(either_way), axis=0)
     up = int(score.argmax())
     axes, scale = (np.arange(3) + up + 1) % 3, unit_m if up < 3 else -unit_m
+    # With their names swapped the foot would seem upside down, and the toe would do the rising.
+    heel_steps, toe_steps = (np.diff(point[:, axes[2]] * scale) for point in (foot.heel, foot.toe))
+    rising = (heel_steps > toe_steps) & (either_way[1:, up] * unit_m > RAISED_M)
+    if abs(toe_steps[rising]).sum() > abs(heel_steps[rising]).sum():
+        raise InputError(
+            path, "seems to have a heel and a toe swapped", "Check the markers' names."
+        )
 
     def rigid(point: Array) -> Array:
         distance = np.linalg.norm(point - foot.heel, axis=1, keepdims=True)
-        plausible = abs(distance / np.nanmedian(distance) - 1) < STRETCHED
+        plausible = abs(distance - np.nanmedian(distance)) < STRETCHED * np.nanmedian(distance)
         return np.where(plausible, point[:, axes] * scale, np.nan)
 
     mt5 = None if foot.mt5 is None else rigid(foot.mt5)

@@ -64,7 +64,8 @@ def clock_words(validation: Validation) -> str:
     """Say how the clocks were aligned."""
     clock = validation.clock
     way = "ahead of" if clock.offset_s >= 0 else "behind"
-    drift = f" and drifts by {number(clock.drift * 1e6, 0, '+')} ppm" if clock.drift else ""
+    gained_ppm = round(clock.drift * 1e6)
+    drift = f" and drifts by {number(gained_ppm, 0, '+')} ppm" if gained_ppm else ""
     return (
         f"The markers' clock is {abs(clock.offset_s):.3f} s {way} the recording's{drift} "
         f"(correlation {clock.correlation:.3f})."

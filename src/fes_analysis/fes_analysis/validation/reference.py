@@ -16,7 +16,7 @@ class Reference(NamedTuple):
 
     Attributes:
         heel_m: The height of the sole under the heel's marker, like `toe_m`.
-        x_m: With `y_m`, the heel's place on the floor, or on a treadmill's belt.
+        x_m: With `y_m`, the mid-foot's place on the floor, or on a treadmill's belt.
     """
 
     time_s: Array
@@ -57,14 +57,17 @@ def reference(time_s: Array, foot: FootMarkers, flat_s: Array) -> Reference:
 
     def sole_m(marker: Array) -> Array:
         height_m = np.quantile(when_flat(marker[:, 2]), 0.1)
-        return marker[:, 2] - upright * (height_m if 0 < height_m < MAX_MARKER_HEIGHT_M else 0.0)
+        height_m = height_m if 0 < height_m < MAX_MARKER_HEIGHT_M else 0.0
+        return np.asarray(marker[:, 2] - upright * height_m)
 
     def travel_m(place_m: Array) -> Array:
         speed_m_s = np.median(when_flat(np.gradient(place_m, time_s)))
-        return place_m - (time_s - time_s[0]) * (speed_m_s if abs(speed_m_s) > BELT_M_S else 0.0)
+        belt_m_s = speed_m_s if abs(speed_m_s) > BELT_M_S else 0.0
+        return np.asarray(place_m - (time_s - time_s[0]) * belt_m_s)
 
     heights_m = sole_m(foot.heel), sole_m(foot.toe)
-    return Reference(time_s, pitch_rad, roll_rad, *heights_m, *map(travel_m, foot.heel.T[:2]))
+    middle_m = (foot.heel + foot.toe) / 2
+    return Reference(time_s, pitch_rad, roll_rad, *heights_m, *map(travel_m, middle_m.T[:2]))
 
 
 def _unit(vectors: Array) -> Array:
