@@ -9,9 +9,9 @@ from fes_core.samples import Side
 # How long the next foot may wait before it lifts. A held stretch waits longer than a slow walk.
 MIN_WAIT_S, WAIT_PER_SWING, WAIT_PER_STRIDE = 1.1, 1.3, 0.6
 # With one foot's sensors, the wait spans that foot's whole stance.
-LONE_WAIT_PER_SWING, LONE_WAIT_PER_STRIDE = 3.0, 1.3
+LONE_WAIT_PER_SWING, LONE_WAIT_PER_STRIDE = 3.6, 1.3
 MIN_SWING_LIMIT_S, SWING_LIMIT_PER_SWING, FIRST_SWING_LIMIT_S = 1.3, 2.5, 2.5
-MIN_FIRST_STEP_M = 0.1
+PRE_SWING_LIMIT_S = 1.0
 ESTABLISHED_STEPS = 2
 # A walk survives this many odd steps in a row, such as a stumble's.
 MAX_DOUBTS = 3
@@ -24,14 +24,14 @@ class Footfall(NamedTuple):
     """A swing that has just ended.
 
     Attributes:
-        travel_m: None where it could not be measured.
+        went_somewhere: False for a foot put back where it was, or held in the air.
         upright: Whether it began from a flat foot, while the other foot bore the body.
     """
 
     side: Side
     time_s: float
     swing_s: float
-    travel_m: float | None
+    went_somewhere: bool
     upright: bool
 
 
@@ -56,7 +56,7 @@ class BipedalModel:
         self.deadline_s: float | None = None
         self.footfalls: dict[Side, Footfall] = {}
         self._last: Footfall | None = None
-        self._other_moved = False
+        self._next_moved = False
         self._doubts = 0
 
     def state(self, standing: bool) -> BipedalState:
@@ -72,16 +72,24 @@ class BipedalModel:
         last = self._last
         if last is None:
             return False
-        in_turn = self.lone or last.side is not self._affected
+        if self.lone:
+            return True
+        in_turn = last.side is not self._affected
         if self.steps >= ESTABLISHED_STEPS:
             # The other foot's step may be too small to count, or still in the air.
-            return in_turn or self._other_moved
-        return in_turn and (last.travel_m is None or last.travel_m >= MIN_FIRST_STEP_M)
+            return in_turn or self._next_moved
+        return in_turn and last.went_somewhere
 
-    def moved(self, side: Side) -> None:
-        """Hear that a foot has begun to lift."""
-        if self._last and side is not self._last.side:
-            self._other_moved = True
+    def moved(self, side: Side, time_s: float) -> None:
+        """Hear that a foot has begun to lift. The awaited foot gets time to finish, once."""
+        if self._last and (self.lone or side is not self._last.side) and not self._next_moved:
+            self._next_moved = True
+            self.deadline_s = max(self.deadline_s or time_s, time_s + PRE_SWING_LIMIT_S)
+
+    def perched(self) -> None:
+        """Hear that a foot rests at an angle that no floor has, as a seated person's may."""
+        if self.steps <= ESTABLISHED_STEPS:
+            self.reset()
 
     def lifted(self, side: Side, time_s: float) -> None:
         """Hear that a swing has begun."""
@@ -95,7 +103,8 @@ class BipedalModel:
     def landed(self, footfall: Footfall) -> None:
         """Hear that a swing has ended."""
         side, established = footfall.side, self.steps >= ESTABLISHED_STEPS
-        self._doubts = 0 if footfall.upright else self._doubts + 1
+        sound = footfall.upright and (footfall.went_somewhere or not self.lone)
+        self._doubts = 0 if sound else self._doubts + 1
         if self.deadline_s is None or self._doubts > (MAX_DOUBTS if established else 0):
             self.reset()
             return
@@ -103,13 +112,13 @@ class BipedalModel:
             self.stride_s.add(footfall.time_s - previous.time_s)
         self.steps += 1
         self.footfalls[side] = self._last = footfall
-        self._other_moved = False
+        self._next_moved = False
         if self.swinging is side:
             self.swinging = None
         self.deadline_s = footfall.time_s + self._wait_s(footfall.swing_s, established)
 
     def _continues_alone(self) -> bool:
-        return self.lone or (self.steps >= ESTABLISHED_STEPS and self._other_moved)
+        return self.lone or (self.steps >= ESTABLISHED_STEPS and self._next_moved)
 
     def _wait_s(self, swing_s: float, established: bool) -> float:
         stride_s = self.stride_s.value

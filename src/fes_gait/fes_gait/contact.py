@@ -97,17 +97,20 @@ class PressureRule:
         return (load > self.UNLOADING and heel < self.HEEL_OFF_SHARE * load) or self.unloads(motion)
 
     def unloads(self, motion: Motion) -> bool:
-        return (motion.load or 0.0) < min(self.UNLOADING, self.UNLOADING_SHARE * motion.peak_load)
+        limit = min(self.UNLOADING + motion.swing_load, self.UNLOADING_SHARE * motion.peak_load)
+        return (motion.load or 0.0) < limit
 
     def has_lifted(self, motion: Motion) -> bool:
-        return (motion.load or 0.0) < self.UNLOADED and motion.peak_load > self.UNLOADING
+        unloaded = (motion.load or 0.0) < self.UNLOADED + min(motion.swing_load, self.UNLOADING)
+        return unloaded and self.unloads(motion) and motion.peak_load > self.UNLOADING
 
     def has_landed(self, motion: Motion) -> bool:
         return (motion.load or 0.0) > motion.least_load + self.LANDING_RISE
 
     def is_flat(self, motion: Motion) -> bool:
         heel, load = motion.foot.heel_load or 0.0, motion.load or 0.0
-        return load > self.UNLOADING and self.FLAT * load < heel < (1 - self.FLAT) * load
+        loaded = load > self.UNLOADING + motion.swing_load + self.UNLOADED
+        return loaded and self.FLAT * load < heel < (1 - self.FLAT) * load
 
 
 class FusedRule:

@@ -1,7 +1,5 @@
 """Foot states in, the state of the walk out."""
 
-import math
-
 from fes_core.foot import FootState, Terrain
 from fes_core.gait import (
     SWING_PHASES,
@@ -22,6 +20,7 @@ from fes_gait.strides import StrideLog
 SILENT_S = 0.1
 # After a longer silence nothing is assumed about the foot's phase.
 FORGET_S = 1.0
+MIN_STEP_M, MIN_DESCENT_M = 0.1, 0.005
 
 
 class GaitDetector:
@@ -110,18 +109,27 @@ class GaitDetector:
     def _follow(self, event: GaitEvent, phases: FootPhases) -> None:
         model, side = self._model, event.side
         if event.kind is EventKind.HEEL_OFF:
-            model.moved(side)
+            model.moved(side, event.time_s)
         elif event.kind is EventKind.TOE_OFF:
             self._rules_used.add(phases.rule or "")
             model.lifted(side, event.time_s)
         elif event.kind is EventKind.INITIAL_CONTACT:
-            foot = phases.motion.foot
-            other = self._live(side.other, event.time_s)
-            upright = self._posture.standing and phases.stood_level and bears_the_body(other)
-            travel_m = math.hypot(foot.forward_m, foot.leftward_m) or None
-            swing_s = event.time_s - (phases.toe_off_s or 0.0)
-            model.landed(Footfall(side, event.time_s, swing_s, travel_m, upright))
+            model.landed(self._footfall(event, phases))
+        elif not phases.level:
+            model.perched()
         self._log.add_event(event, phases.direction, model.steps)
+
+    def _footfall(self, contact: GaitEvent, phases: FootPhases) -> Footfall:
+        other, toe_off_s = self._live(contact.side.other, contact.time_s), phases.toe_off_s or 0.0
+        went_somewhere = phases.travel_m is None or phases.travel_m > MIN_STEP_M
+        if other:
+            supported = other.flat_s > toe_off_s and bears_the_body(other)
+        else:
+            # With no other foot to agree, a leg held out must be told from a step by its path.
+            supported = phases.travel_m is None or phases.descent_m > MIN_DESCENT_M
+        upright = self._posture.standing and phases.stood_level and supported
+        swing_s = contact.time_s - toe_off_s
+        return Footfall(contact.side, contact.time_s, swing_s, went_somewhere, upright)
 
 
 def _coming_direction(affected: LegState | None, unaffected: LegState | None) -> Direction:

@@ -13,15 +13,18 @@ class Motion:
     Every rule reads the same record, so one can take over from another when a sensor fails.
 
     Attributes:
+        moved: The latest sample in motion, since a rest clears the travel.
         speed_m_s: Horizontal.
         tracked: Whether the velocity is known. After a gap it is not, until the next rest.
         load: Heel plus forefoot, or None without both.
         peak_load: The greatest load lately; it fades, so that only a quick fall is an unloading.
         least_load: Since the greatest speed, so that a false load early in swing is no landing.
+        swing_load: The least load of the last swing, which shows the sensors' drift.
     """
 
     def __init__(self, foot: FootState) -> None:
-        self.foot = foot
+        self.foot = self.moved = foot
+        self.peak_height_m = self.swing_load = 0.0
         self.speed_m_s = self.peak_speed_m_s = self.least_speed_m_s = 0.0
         self.load: float | None = None
         self.peak_load = self.least_load = 0.0
@@ -34,6 +37,10 @@ class Motion:
         speed_m_s = self.speed_m_s = math.hypot(foot.forward_m_s, foot.leftward_m_s)
         self.tracked = foot.has_imu and (foot.still or speed_m_s > 0)
         fastest = speed_m_s > self.peak_speed_m_s
+        if not foot.still:
+            self.moved = foot
+            if foot.upward_m > self.peak_height_m:
+                self.peak_height_m = foot.upward_m
         if fastest:
             self.peak_speed_m_s = speed_m_s
         elif speed_m_s < self.least_speed_m_s:
@@ -50,7 +57,7 @@ class Motion:
 
     def restart(self) -> None:
         """Forget the extremes, at a toe-off or a contact."""
-        self.start_s = self.foot.time_s
+        self.start_s, self.peak_height_m = self.foot.time_s, self.foot.upward_m
         self.peak_speed_m_s = self.least_speed_m_s = self.speed_m_s
         self.peak_load = self.least_load = self.load or 0.0
 

@@ -33,7 +33,11 @@ class FootPhases:
     Attributes:
         swing_s: The recent swings' duration.
         rested: Whether the foot has been flat since it last landed.
-        stood_level: Whether its latest swing began from a flat foot on something like a floor.
+        level: Whether it last came to rest on something like a floor.
+        stood_level: Whether its latest swing began from such a rest.
+        flat_s: When it was last flat.
+        travel_m: How far its last swing went; None where that is unknown.
+        descent_m: How far its last swing came down from its highest.
         rule: The name of the contact rule in use; None while no sensor is left.
     """
 
@@ -52,7 +56,10 @@ class FootPhases:
         self._past: tuple[float | None, float | None] = (None, None)
         self._peak_knee_rad = -math.inf
         self.rested = self.stood_level = False
-        self._flat_pitch_rad = 0.0
+        self.level = False
+        self.flat_s = -math.inf
+        self.travel_m: float | None = None
+        self.descent_m = 0.0
         self.rule: str | None = None
 
     def state(self) -> LegState:
@@ -86,12 +93,11 @@ class FootPhases:
 
     def _stance(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
         if self.phase is Phase.FOOT_FLAT:
-            if foot.still:
-                self._flat_pitch_rad = foot.pitch_rad
+            self.flat_s = foot.time_s
             return self._heel_off() if rule.starts_to_lift(self.motion) else ()
         if foot.time_s - self.phase_start_s >= HOLD_S and rule.is_flat(self.motion):
             self.toe_off_s, self.contact_s = self._past
-            self.rested = True
+            self.rested, self.level = True, abs(foot.pitch_rad) < MAX_FLOOR_RAD
             return self._enter(Phase.FOOT_FLAT, EventKind.FOOT_FLAT)
         if self.phase is Phase.PRE_SWING and foot.time_s > (self.toe_off_s or 0.0):
             self._expect_toe_off(foot.time_s)
@@ -142,7 +148,7 @@ class FootPhases:
         self._finder.reset()
         self.direction = self._finder.update(self.motion.foot)
         self._peak_knee_rad = -math.inf
-        self.stood_level = self.rested and abs(self._flat_pitch_rad) < MAX_FLOOR_RAD
+        self.stood_level = self.rested and self.level
         return self._enter(Phase.INITIAL_SWING, EventKind.TOE_OFF)
 
     def _contact(self) -> tuple[GaitEvent, ...]:
@@ -150,6 +156,10 @@ class FootPhases:
         self._past = self.toe_off_s, self.contact_s
         if self.motion.elapsed_s <= MAX_SWING_S:
             self.swing_s.add(self.motion.elapsed_s)
+        self.motion.swing_load = self.motion.least_load
+        moved = self.motion.moved
+        self.travel_m = math.hypot(moved.forward_m, moved.leftward_m) or None
+        self.descent_m = self.motion.peak_height_m - moved.upward_m
         self.motion.restart()
         self.rested = False
         return self._enter(Phase.LOADING, EventKind.INITIAL_CONTACT)

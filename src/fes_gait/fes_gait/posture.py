@@ -14,14 +14,11 @@ REVIEW_S = 0.05
 ONE_LEG_LOAD = 0.45
 
 
-def bears_the_body(foot: FootPhases | None) -> bool:
+def bears_the_body(foot: FootPhases) -> bool:
     """Tell whether a foot has just carried the person alone, as far as its sensors show."""
-    if foot is None:
-        return True
     motion = foot.motion
-    return foot.phase not in SWING_PHASES and (
-        motion.load is None or motion.peak_load > ONE_LEG_LOAD
-    )
+    loaded = motion.load is None or motion.peak_load > ONE_LEG_LOAD
+    return loaded and foot.level and foot.phase not in SWING_PHASES
 
 
 class Posture:
