@@ -1,8 +1,10 @@
 """Each way in which a port fails to open has its own words."""
 
+import itertools
 import termios
 
 import pytest
+import serial
 
 from fes_core.errors import InputError
 from fes_drivers.serial_port import PORT_ERRORS, is_pseudo_terminal, open_port
@@ -51,3 +53,13 @@ def test_unplugging_fails_the_host_and_replugging_keeps_the_name(terminal):
         port.write(b"down")
         assert (port.read(9), terminal.read()) == (b"up", b"down")
         assert terminal.host_uses(230400)
+
+
+def test_a_write_fails_on_a_full_port_but_not_in_a_paused_process(terminal, monkeypatch):
+    with open_port(str(terminal.path), 115200) as port:
+        monkeypatch.setattr(serial.serialutil.Timeout, "TIME", itertools.count().__next__)
+        assert port.write(b"late") == 4
+        with pytest.raises(serial.SerialTimeoutException):
+            port.write(bytes(1_000_000))
+        with pytest.raises(serial.SerialTimeoutException):
+            all(port.write(bytes(1000)) for _ in range(1000))

@@ -2,8 +2,10 @@
 
 import errno
 import os
+import select
 import termios
 from contextlib import suppress
+from typing import Any
 
 import serial
 
@@ -33,6 +35,15 @@ _EXPLANATIONS = {
 }
 
 
+class _Port(serial.Serial):
+    def write(self, data: Any) -> int:
+        """Time out only on a full port. pyserial also does if this process was merely paused."""
+        has_room = select.select([], [self], [], self.write_timeout)[1]
+        if not has_room or os.write(self.fileno(), data) < len(data):
+            raise serial.SerialTimeoutException("Write timeout")
+        return len(data)
+
+
 def open_port(
     path: str,
     baud: int,
@@ -47,7 +58,7 @@ def open_port(
     Reads never wait, and writes give up after `WRITE_TIMEOUT_S`. `lines_on` is the state that RTS
     and DTR take as the port opens.
     """
-    port = serial.Serial(
+    port = _Port(
         baudrate=baud,
         parity=parity,
         stopbits=stop_bits,
