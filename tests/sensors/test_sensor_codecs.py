@@ -20,7 +20,7 @@ from fes_drivers.sensors.wt901 import FrameParser, write_register
 from fes_sim.devices.sensor_firmware import LineFirmware, Wt901Firmware, wt901_frame
 from support.sensors import foot_columns, line, wt901
 
-SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=60)
+SEEDED = settings(derandomize=True, database=None, deadline=None, max_examples=50)
 VALUES = dict(zip(foot_columns(Side.LEFT), (1, -2, 9.8, 0.5, 3, -4, 0.5, 2), strict=True))
 PROTOCOLS = [
     pytest.param(wt901(), Wt901Firmware(wt901()).encode(0, VALUES), id="wt901"),

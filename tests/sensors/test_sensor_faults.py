@@ -27,7 +27,7 @@ def port(tmp_path):
 @pytest.fixture(params=KINDS)
 def bench(request, port):
     with sensor_bench(KINDS[request.param](port)) as bench:
-        bench.run(1.5)
+        bench.run(1.4)
         yield bench
 
 

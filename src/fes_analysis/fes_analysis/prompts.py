@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from fes_core.errors import InputError
-from fes_core.samples import ImuSample, Sample, Segment, Side
+from fes_core.samples import ImuSample, Sample
 from fes_core.signals import Array, Signals
+from fes_drivers.sensors.places import Place, place_of
 
 PATIENCE_S = 30.0
 # Motion is a departure from a signal's recent mean, as a share of its size. So it is seen whatever
@@ -22,8 +23,6 @@ ACC_MOTION_SHARE, PRESSURE_MOTION_SHARE = 0.08, 0.2
 MOTION_HOLD_S = 0.3
 # Someone who runs out of room may stop once this share of a movement is done.
 ENOUGH_SHARE, STOPPED_S = 0.35, 2.0
-
-_Key = tuple[Side, Segment | None]
 
 
 class Task(NamedTuple):
@@ -49,8 +48,8 @@ class Prompter:
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.spans_s: list[tuple[float, float]] = []
         self._tasks = tasks
-        self._rows: dict[_Key, list[tuple[float, ...]]] = defaultdict(list)
-        self._means: dict[_Key, list[float]] = {}
+        self._rows: dict[Place, list[tuple[float, ...]]] = defaultdict(list)
+        self._means: dict[Place, list[float]] = {}
         self._has_imu = self._gave_up = False
         self._peak_load = self._done_s = 0.0
         self._now_s = self._asked_s = self._moved_s = -math.inf
@@ -113,12 +112,8 @@ class Prompter:
 
     def _keep(self, sample: Sample) -> bool:
         """Store a sample and note any motion in it, unless it is not finite or out of order."""
-        key: _Key
-        values: tuple[float, ...]
-        if isinstance(sample, ImuSample):
-            key, values = (sample.side, sample.segment), sample.acc_m_s2 + sample.gyr_rad_s
-        else:
-            key, values = (sample.side, None), (sample.heel, sample.forefoot)
+        key = place_of(sample)
+        values = sample.acc_m_s2 + sample.gyr_rad_s if isinstance(sample, ImuSample) else sample[2:]
         rows = self._rows.get(key)
         step_s = sample.time_s - rows[-1][0] if rows else math.inf
         if not (step_s > 0 and math.isfinite(sample.time_s + sum(values))):

@@ -13,6 +13,7 @@ from fes_analysis.prompts import STAND, STOP, WALK, Task
 from fes_core.profile import Profile
 from fes_core.samples import GRAVITY_M_S2, Segment, Side
 from fes_core.signals import Array, Signals
+from fes_drivers.sensors.places import place_name
 
 GRAVITY_TOLERANCE = 0.1
 # The fastest turn of a leg's segment in any walk.
@@ -51,7 +52,7 @@ def check_wearing(
     walking_s = (walking_s[0], stopped_s[1])
     lifts: dict[str, dict[Side, float]] = {}
     for (side, segment), values in sorted(signals.imu.items()):
-        name, imu = f"{side} {segment} IMU", Imu.from_columns(signals.time_s, values)
+        name, imu = place_name((side, segment)), Imu.from_columns(signals.time_s, values)
         standing, lifting, walking, stopped = parts = [
             imu.between(*span) for span in (standing_s, lifting_s, walking_s, stopped_s)
         ]
@@ -64,11 +65,12 @@ def check_wearing(
         tilt = np.linalg.norm(lifting.force.std(axis=0)) / _size(standing.force)
         lifts.setdefault(f"{segment} IMUs", {})[side] = float(tilt) / LIFTED_TILT
     for side, values in sorted(signals.pressure.items()):
+        name = place_name((side, None))
         loads = [_within(signals, values, span) for span in (standing_s, lifting_s, walking_s)]
         if not all(map(len, loads)):
-            yield Finding(f"{side} foot pressure", "fell silent", "Check its cable.")
+            yield Finding(name, "fell silent", "Check its cable.")
             continue
-        yield (finding := _fsrs(f"{side} foot pressure", loads[0], loads[2]))
+        yield (finding := _fsrs(name, loads[0], loads[2]))
         if not finding.remedy:
             lifts.setdefault("pressure sensors", {})[side] = _unloading(*loads) / LIFTED_UNLOADING
     for name, amounts in lifts.items():
@@ -149,7 +151,7 @@ def _sides(name: str, amounts: dict[Side, float], lifted: Side) -> Finding:
 def _as_calibrated(signals: Signals, profile: Profile) -> Iterator[Finding]:
     result = calibrate(signals, profile.affected)
     for side, segment in sorted(signals.imu):
-        name = f"{side} {segment} IMU"
+        name = place_name((side, segment))
         then, now = (getattr(p.calibration.leg(side), segment) for p in (profile, result.profile))
         if then is None or now is None or not result.walked:
             yield Finding(name, "cannot be compared with the profile", "Run `fes calibrate`.")

@@ -11,8 +11,8 @@ from fes_core.ros.node import Health, Level
 from fes_drivers.interlocks import is_emulated
 from fes_drivers.ros.topic_sensor import TopicDriver
 from fes_drivers.sensors.group import SensorGroup
+from fes_drivers.sensors.places import Place, place_of
 from fes_drivers.sensors.stream import SensorHealth
-from fes_drivers.sensors.stuck import Place, place_of
 
 HEALTH_PERIOD_S = 0.1
 

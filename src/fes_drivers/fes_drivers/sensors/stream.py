@@ -7,14 +7,18 @@ from typing import NamedTuple
 
 from fes_core.clock import MAX_AGE_S
 from fes_core.rig.sensors import SensorSettings
-from fes_core.samples import ImuSample, Sample
+from fes_core.samples import GRAVITY_M_S2, ImuSample, Sample
 from fes_drivers.sensors.codec import Problem, Reading
+from fes_drivers.sensors.places import Place, place_name, place_of
 from fes_drivers.sensors.stamps import Stamper
-from fes_drivers.sensors.stuck import Place, StuckWatch, is_possible, place_name, place_of
+from fes_drivers.sensors.stuck import StuckWatch
 
 SILENT_AFTER_S = 0.5
 RATE_WINDOW_S = 1.0
 RATE_TOLERANCE = 0.1
+# Twice the widest range of common parts.
+MAX_ACC_M_S2 = 64 * GRAVITY_M_S2
+MAX_GYR_RAD_S = math.radians(8000)
 
 
 class SensorHealth(NamedTuple):
@@ -39,7 +43,7 @@ class SensorHealth(NamedTuple):
     def message(self) -> str:
         """The state in plain words, with the remedy for any problem."""
         if self.problem is None:
-            return f"{self.source} is working."
+            return "Working."
         return f"{self.source} {self.problem.cause}. {self.problem.remedy}"
 
 
@@ -85,7 +89,7 @@ class SampleStream:
             for unstamped in reading.samples:
                 sample = unstamped._replace(time_s=stamp_s)
                 self._seen_s[place_of(sample)] = now_s
-                if isinstance(sample, ImuSample) and not is_possible(sample):
+                if isinstance(sample, ImuSample) and not _is_possible(sample):
                     self._impossible_s = now_s
                 elif not self._watch.is_stuck(sample):
                     samples.append(sample)
@@ -135,3 +139,9 @@ class SampleStream:
             if self._fresh_s - seen_s > SILENT_AFTER_S:
                 return Problem(f"sends no values for the {place_name(place)}", "Check its wiring.")
         return None
+
+
+def _is_possible(sample: ImuSample) -> bool:
+    """Tell whether any IMU could have measured this. NaN fails."""
+    acc_m_s2, gyr_rad_s = math.hypot(*sample.acc_m_s2), math.hypot(*sample.gyr_rad_s)
+    return acc_m_s2 <= MAX_ACC_M_S2 and gyr_rad_s <= MAX_GYR_RAD_S

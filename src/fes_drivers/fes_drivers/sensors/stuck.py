@@ -3,34 +3,13 @@
 import math
 from collections.abc import Sequence
 
-from fes_core.samples import GRAVITY_M_S2, ImuSample, PressureSample, Segment, Side
+from fes_core.samples import ImuSample, PressureSample, Sample, Segment
+from fes_drivers.sensors.places import Place, place_of
 
 # Noise alone changes a live accelerometer. A resting gyroscope may be zeroed by its firmware.
 STUCK_AT_REST_S = 1.0
 STUCK_IN_MOTION_S = 0.07
 MOTION_RAD_S = 0.3
-# Twice the widest range of common parts.
-MAX_ACC_M_S2 = 64 * GRAVITY_M_S2
-MAX_GYR_RAD_S = math.radians(8000)
-
-Place = tuple[Side, Segment | None]
-
-
-def place_of(sample: ImuSample | PressureSample) -> Place:
-    """Return where a sample is from. Pressure has no segment."""
-    return sample.side, sample.segment if isinstance(sample, ImuSample) else None
-
-
-def place_name(place: Place) -> str:
-    """Name a sensor for people."""
-    side, segment = place
-    return f"{side} {segment} IMU" if segment else f"{side} foot pressure"
-
-
-def is_possible(sample: ImuSample) -> bool:
-    """Tell whether any IMU could have measured this. NaN fails."""
-    acc_m_s2, gyr_rad_s = math.hypot(*sample.acc_m_s2), math.hypot(*sample.gyr_rad_s)
-    return acc_m_s2 <= MAX_ACC_M_S2 and gyr_rad_s <= MAX_GYR_RAD_S
 
 
 class StuckWatch:
@@ -45,7 +24,7 @@ class StuckWatch:
         self._held: dict[object, tuple[object, float]] = {}
         self.stuck: set[Place] = set()
 
-    def is_stuck(self, sample: ImuSample | PressureSample) -> bool:
+    def is_stuck(self, sample: Sample) -> bool:
         """Take the next sample of any of the sensors."""
         place = place_of(sample)
         stuck = self._imu(sample) if isinstance(sample, ImuSample) else self._pressure(sample)

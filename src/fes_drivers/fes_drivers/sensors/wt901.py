@@ -136,7 +136,7 @@ class Wt901Codec:
         return None
 
     def setup(self, unheard: bool) -> list[Write]:
-        baud = self._settings.baud
+        baud: int = self._settings.baud
         registers = [
             (baud, Register.CONTENT, sum(1 << KINDS.index(kind) for kind in self._wanted)),
             (baud, Register.RATE, RATE_CODES[self._settings.rate_hz]),
