@@ -30,7 +30,7 @@ STAMPED_BY = {GaitEvent: "detected_s", Stride: "contact_s"}
 def stamp_s(message: Message) -> float:
     """Return the stamp of a message's header."""
     stamp = message.header.stamp
-    return float(stamp.sec + stamp.nanosec / NS_PER_S)
+    return float((stamp.sec * NS_PER_S + stamp.nanosec) / NS_PER_S)
 
 
 def set_stamp(message: Message, time_s: float) -> None:
