@@ -1,9 +1,11 @@
 """Table 5.5 of the bipedal model's thesis, on simulated people, for every controller.
 
 Each person is calibrated once, on a separate walk. A row counts as failed if it fails for anyone.
+Stimulation is judged after the guard, which ends a burst that goes on for too long.
 """
 
 import argparse
+import gc
 import json
 from collections import defaultdict
 
@@ -25,7 +27,8 @@ from fes_sim.judging import OTHER_ROWS, WALKING_ROWS, Row, Verdict, judge
 DEFAULT = Profile(affected=Side.LEFT).control.controller
 FIRST_STEP = "+ first step"
 ROWS = (*WALKING_ROWS, *OTHER_ROWS)
-SENSORS = ("foot", "shank", "pressure")
+FEET = ("foot", "pressure")
+SENSORS = (*FEET, "shank")  # The table has controllers that need a shank.
 # These add nothing to `walk`.
 LEFT_OUT = ("demo", "fatigue")
 
@@ -69,13 +72,15 @@ def stimulate(simulation: Simulation, profiles: dict[str, Profile]) -> dict[str,
 
 def perform(seed: int, names: list[str]) -> dict[tuple[str, str], Verdict]:
     """Judge one person: every controller on the table's scenarios, the default on the others."""
+    gc.disable()  # The stored states hold no cycles, and searching them is slow.
     affected = list(Side)[seed % 2]
     walk = simulate("walk", seed, affected=affected, sensors=SENSORS)
     profile = calibrate(walk.signals, affected).profile
     verdicts = {}
     for scenario in (scenario for scenario in SCENARIOS if scenario not in LEFT_OUT):
-        tried = names if any(row.scenario == scenario for row in ROWS) else names[:2]
-        simulation = simulate(scenario, seed, affected=affected, sensors=SENSORS)
+        in_table = any(row.scenario == scenario for row in ROWS)
+        tried, sensors = (names, SENSORS) if in_table else (names[:2], FEET)
+        simulation = simulate(scenario, seed, affected=affected, sensors=sensors)
         results = stimulate(simulation, {name: variant(profile, name) for name in tried})
         verdicts |= {(scenario, name): verdict for name, verdict in results.items()}
     return verdicts
