@@ -57,6 +57,18 @@ def test_a_stop_during_a_slow_arm_wins(console):
     assert not console.state()["stimulator"]["armed"]
 
 
+def test_without_a_reply_only_a_fresh_latched_status_confirms_a_stop(console):
+    async def silence():
+        return Reply(False)
+
+    console.graph.replies["emergency_stop"] = silence
+    assert not console.command("stop").ok
+    console.graph.change("stimulator", fault="emergency stop")
+    assert console.command("stop").ok
+    console.graph.time_s += 1
+    assert not console.command("stop").ok
+
+
 def test_a_silent_graph_leaves_no_state_and_cannot_be_armed(console):
     console.graph.view.add_health("left_foot", "ok", "working")
     assert console.state()["health"] == [{"level": "ok", "text": "Left foot: working"}]

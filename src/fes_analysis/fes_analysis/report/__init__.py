@@ -56,6 +56,8 @@ def _tiles(summary: Summary) -> Tiles:
         if swings
         else ""
     )
+    first = swings - summary.assisted_swings - summary.missed_swings
+    besides = f"and {first} unassisted first step{'s' * (first > 1)}" if first > 0 else ""
     stimulated = f"in {_duration(summary.stimulation_s)} of stimulation"
     return Tiles(
         [
@@ -65,7 +67,7 @@ def _tiles(summary: Summary) -> Tiles:
             Tile("Speed", number(summary.speed_m_s, 2), "m/s", stride),
             Tile("Symmetry", number(summary.symmetry, 2), note="swing time ratio; 1 is even"),
             Tile("Assisted swings", str(summary.assisted_swings), f"of {swings}", share),
-            Tile("Missed swings", str(summary.missed_swings), note="first steps not counted"),
+            Tile("Missed swings", str(summary.missed_swings), note=besides),
             Tile("Dose", number(summary.dose_mc, 1), "mC", stimulated),
         ]
     )

@@ -60,8 +60,8 @@ def plot_timeline(walk: Walk, timeline: Timeline) -> Chart:
         swings, _ = _clock(walk, (strides["contact_s"] - strides["swing_s"] / 2))
         counts, _ = np.histogram(swings[strides["assisted"] == 0], edges)
         if len(marked := middles[counts > 0]):
-            style = {"color": UNASSISTED, "label": "Swing not assisted", "ms": 5}
-            stimulation.plot(marked, np.full(len(marked), 113), "v", **style)
+            above = np.full(len(marked), 113)
+            stimulation.plot(marked, above, "v", color=UNASSISTED, ms=5, label="Swing not assisted")
         for axes in drawn.axes:
             axes.set_xlim(edges[0], edges[-1])
             axes.tick_params(labelbottom=axes is stimulation)
@@ -142,8 +142,8 @@ def _bars(axes: "Axes", edges: Array, heights: Array, **style: Any) -> None:
 
 def _shade_stimulation(axes: "Axes", strength: Array) -> None:
     if strength.any():
-        style = {"color": STIMULATION, "alpha": 0.35, "lw": 0, "label": "Stimulation"}
-        axes.fill_between(PERCENT, 0.07 * strength, transform=axes.get_xaxis_transform(), **style)
+        band = axes.fill_between(PERCENT, 0.07 * strength, transform=axes.get_xaxis_transform())
+        band.set(color=STIMULATION, alpha=0.35, linewidth=0, label="Stimulation")
 
 
 def _scatter(axes: "Axes", x: Array, y: Array, colour: str, label: str) -> None:

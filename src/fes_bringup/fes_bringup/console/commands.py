@@ -31,7 +31,7 @@ class ModeOrder(Order):
     value: Literal["walk", "exercise", "off"]
 
 
-ORDERS = {"arm": Order, "intensity": IntensityOrder, "mode": ModeOrder}
+ORDERS: dict[str, type[Order]] = {"arm": Order, "intensity": IntensityOrder, "mode": ModeOrder}
 ACTIONS = (*HALTS, *ORDERS, "calibrate", "cancel")
 
 
@@ -45,8 +45,7 @@ class Commands:
     async def run(self, action: str, body: bytes) -> Reply:
         """Carry out one of `ACTIONS`. Raises a ValidationError for a body that does not suit it."""
         if action in HALTS:
-            self._halted_s = self._view.clock()
-            return await self._link.call(HALTS[action])
+            return await self._halt(action)
         if action in ORDERS:
             return await self._order(ORDERS[action].model_validate_json(body))
         if action == "calibrate":
@@ -55,6 +54,14 @@ class Commands:
         else:
             self._calibrator.cancel()
         return Reply(True)
+
+    async def _halt(self, action: str) -> Reply:
+        self._halted_s = self._view.clock()
+        reply = await self._link.call(HALTS[action])
+        # Where the reply is late or lost, the stimulator's own status confirms as well.
+        status = self._view.stimulator.get()
+        halted = status and not status.armed and (status.fault or action == "pause")
+        return Reply(True) if halted else reply
 
     async def _order(self, order: Order) -> Reply:
         # A command held up in the network must not act later, least of all after a STOP.

@@ -32,6 +32,9 @@ function banner() {
   if (!stimulator.armed) return ["paused", "Paused", problem ?? "No stimulation until you arm."];
   if (!control) return ["unknown", "Armed", "The controller is not answering."];
   if (problem) return ["unknown", "Armed", problem];
+  if (control.mode === "walk" && !state.gait?.feet[state.affected]) {
+    return ["unknown", "Armed", "No signal from the affected foot."];
+  }
   const doing = {
     walk: "Assisting steps.",
     exercise: "Exercising.",

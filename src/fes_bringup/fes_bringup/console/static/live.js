@@ -58,7 +58,7 @@ export function drawTrace(state) {
   const now = performance.now() / 1000;
   const pitch = state?.gait?.feet[state.affected]?.pitch_deg;
   const strength = state?.stimulator?.strength ?? 0;
-  history = state ? [...history.filter((p) => now - p.time < TRACE_S), { time: now, pitch, strength }] : [];
+  history = [...history.filter((point) => now - point.time < TRACE_S), { time: now, pitch, strength }];
 
   const canvas = $("trace");
   const { clientWidth: width, clientHeight: height } = canvas;

@@ -1,0 +1,87 @@
+"""A real browser, the console's own process, and the whole graph on a simulated walker."""
+
+import argparse
+import re
+import signal
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+from playwright.sync_api import Error, expect
+
+from fes_bringup.bench.staging import stage_simulation
+from fes_bringup.console.options import DEFAULT_HOST, console_command
+from fes_bringup.graph import LOOP
+from fes_bringup.supervisor import Supervisor
+from fes_core.ros import topics
+from support.browser import open_page
+from support.graph import PATIENCE_S, isolated_graph
+from support.live import running
+
+pytestmark = pytest.mark.graph
+
+TRY_MS = 2000
+
+
+def press(page, button, shown, text):
+    """Tap until the page shows the effect, for a busy machine makes the console refuse or wait."""
+    deadline_s = time.monotonic() + PATIENCE_S
+    while time.monotonic() < deadline_s:
+        with suppress(AssertionError, Error):
+            page.click(button, click_count=2 if button == "#arm" else 1, timeout=TRY_MS)
+        with suppress(AssertionError):
+            return expect(page.locator(shown)).to_have_text(re.compile(text), timeout=TRY_MS)
+    pytest.fail(f"{button} never made {shown} show '{text}'")
+
+
+def test_the_console_shows_and_drives_the_graph_which_does_not_need_it(browser, tmp_path):
+    staged = stage_simulation(tmp_path, "walk")
+    staged = replace(staged, nodes=("bench", *LOOP), options={**staged.options, "walk_s": 600.0})
+    args = argparse.Namespace(console=True, console_host=DEFAULT_HOST, console_port=0)
+    with (
+        isolated_graph() as graph,
+        Supervisor(staged) as supervisor,
+        running(*console_command(args, staged.profile)) as console,
+    ):
+        url = next(line for line in console.stdout if line.startswith("Console: ")).split()[1]
+        status, control = (
+            graph.collect(topics.STIMULATOR_STATUS),
+            graph.collect(topics.CONTROL_STATUS),
+        )
+        graph.wait_for(lambda: any(each.armed for each in status))
+        with open_page(browser, url) as page:
+            expect(page.locator("#steps")).to_have_text(re.compile("[1-9]"))
+            expect(page.locator("#left .pitch")).to_have_text(re.compile(r"\d°"))
+            expect(page.locator("#health")).to_contain_text("Left foot")
+
+            press(page, "#weaker", "#intensity", r"^\d\d %")
+            press(page, "[data-mode=off]", "[aria-pressed=true]", "Off")
+            graph.wait_for(
+                lambda: control and control[-1].mode == "off" and control[-1].intensity < 1
+            )
+            press(page, "[data-mode=walk]", "[aria-pressed=true]", "Walk")
+
+            press(page, "#stop", "#notice", "STOP confirmed")
+            graph.wait_for(lambda: status[-1].fault and not status[-1].armed)
+            press(page, "#arm", "#headline", "Armed")
+            press(page, "#calibrate", "#prompt", "Stand still, with")
+            graph.wait_for(lambda: not (status[-1].armed or status[-1].fault))
+            press(page, "#calibrate", "#prompt", "Cancelled")
+
+            loop = supervisor.children["loop"]
+            loop.send_signal(signal.SIGSTOP)
+            expect(page.locator("#headline")).to_have_text("Stimulator not answering")
+            press(page, "#stop", "#notice", "STOP NOT CONFIRMED")
+            loop.send_signal(signal.SIGCONT)
+            expect(page.locator("#notice")).to_contain_text("STOP confirmed")
+
+            press(page, "#arm", "#headline", "Armed")
+            console.kill()
+            expect(page.locator("#headline")).to_have_text("No connection")
+
+        killed_s, pulses = time.monotonic(), graph.collect(topics.PULSES)
+        # Only a device's time-out, on a starved machine, may have stopped it since.
+        graph.wait_for(lambda: status[-1].time_s > killed_s and (pulses or status[-1].fault))
+        assert "emergency" not in status[-1].fault
+        assert not supervisor.ended()
