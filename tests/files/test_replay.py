@@ -172,6 +172,11 @@ def test_a_faulty_sensor_is_reported(tmp_path, replay, capsys, spoil, warning):
     assert np.isfinite(fes.read_table(tmp_path / "out/samples.csv")["stimulation"]).all()
 
 
+def test_sensors_that_share_a_fault_share_its_warning(replay, capsys):
+    assert replay(short_walk(("foot",))[1][:200:4]) == 0
+    assert "The left foot and right foot sensors each ran at only 25 Hz" in capsys.readouterr().out
+
+
 def test_a_sensor_that_the_profile_lacks_is_reported(replay, capsys):
     assert replay(short_walk(("foot", "shank"))[1][:100]) == 0
     assert "The left shank sensor is not calibrated, so it is not used." in capsys.readouterr().out
@@ -248,7 +253,7 @@ def test_bad_input_exits_2_and_touches_nothing(home, tmp_path, monkeypatch, caps
 
 def test_calibrating_again_keeps_the_clinicians_settings(home, tmp_path, capsys):
     path = tmp_path / "profile.yaml"
-    shoe = "calibration:\n  left:\n    foot: {height_m: 0.08, toe_out_deg: 33}\n"
+    shoe = "calibration:\n  left:\n    foot: {height_m: 0.19, toe_out_deg: 33}\n"
     path.write_text(f"affected: left\n{shoe}{LIMITS}")
     assert run("calibrate", home / "walk.csv", "--affected", "left", "--out", path) == 0
     new, fresh = (
@@ -256,12 +261,9 @@ def test_calibrating_again_keeps_the_clinicians_settings(home, tmp_path, capsys)
         fes.load_profile(home / "profile.yaml").calibration,
     )
     assert path.read_text().endswith(LIMITS)
-    assert (new.left.foot.height_m, new.left.foot.up, new.right) == (
-        0.08,
-        fresh.left.foot.up,
-        fresh.right,
-    )
-    assert "toe_out_deg went from 33" in capsys.readouterr().out
+    assert new.left.foot == fresh.left.foot.model_copy(update={"toe_out_deg": 33})
+    assert new.right == fresh.right
+    assert "On the left foot it replaced height_m 0.19 by" in capsys.readouterr().out
 
 
 def test_one_bad_recording_does_not_stop_the_rest(home, tmp_path, replay, capsys):

@@ -12,8 +12,8 @@ from fes_core.profile.calibration import FootMounting
 from fes_core.samples import Side
 from fes_core.settings import load_settings, save_settings, update_settings
 
-# Calibration cannot find these, so they are somebody's measurements.
-MEASURED_ON_THE_SHOE = ("toe_ahead_m", "heel_behind_m", "height_m")
+# A clinician may have measured these and entered them.
+MEASURABLE = ("toe_out_deg", "toe_ahead_m", "heel_behind_m", "height_m")
 
 
 def load_profile(path: Path | str) -> Profile:
@@ -54,15 +54,22 @@ def save_calibration(path: Path, result: CalibrationResult) -> list[str]:
     if not result.walked:
         cause = "keeps its calibration, because no walking was found"
         raise InputError(path, cause, "Record some standing and about twenty steps.")
-    notes = ["Its limits, its other settings and the sensors' places on the shoes are kept."]
+    notes = ["Its limits and other settings are kept."]
     calibration = result.profile.calibration.model_dump()
+    typical = FootMounting().model_dump()
     for side in Side:
-        before, after = old.calibration.leg(side).foot, calibration[side]["foot"]
-        after |= before.model_dump(include=set(MEASURED_ON_THE_SHOE))
-        if before.toe_out_deg not in (0, after["toe_out_deg"]):
+        before, after = old.calibration.leg(side).foot.model_dump(), calibration[side]["foot"]
+        # What this walk did not tell stays as it was.
+        after |= {key: before[key] for key in MEASURABLE if after[key] == typical[key]}
+        replaced = [
+            f"{key} {before[key]:g} by {after[key]:g}"
+            for key in MEASURABLE
+            if before[key] not in (after[key], typical[key])
+        ]
+        if replaced:
             notes.append(
-                f"The {side} toe_out_deg went from {before.toe_out_deg:g} to "
-                f"{after['toe_out_deg']:g}. If you had measured it, enter it again."
+                f"On the {side} foot it replaced {', '.join(replaced)}. "
+                "Enter again any that you had measured."
             )
     update_settings(path, Profile.model_validate({**dict(old), "calibration": calibration}))
     return notes

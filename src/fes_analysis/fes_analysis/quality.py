@@ -11,6 +11,7 @@ from fes_core.signals import Array, Signals
 # Jitter stretches an interval by less than this; a lost sample doubles it.
 LOST_PERIODS = 1.75
 GAP_S = 0.1
+PAUSE_S = 5.0  # A longer gap is a pause in the recording, and its samples are not lost ones.
 LOW_RATE_HZ = 45.0
 # The narrowest ranges that a foot's IMU is set to, a little under 2 g and 250 deg/s.
 MIN_RANGES = np.array([19.0] * 3 + [4.3] * 3)
@@ -46,11 +47,16 @@ class Quality:
         return [name for name, sensor in self._sensors.items() if sensor.count]
 
     def warnings(self, profile: Profile) -> list[str]:
-        """Describe each fault in a sentence."""
+        """Describe each fault in a sentence, once for all the sensors that share it."""
+        sharing: dict[str, list[str]] = {}
+        for name, sensor in self._sensors.items():
+            for fault in sensor.faults(self._end_s):
+                sharing.setdefault(fault, []).append(name.replace("_", " "))
         warnings = [
-            f"The {name.replace('_', ' ')} sensor {fault}."
-            for name, sensor in self._sensors.items()
-            for fault in sensor.faults(self._end_s)
+            f"The {', '.join(others)} and {last} sensors each {fault}."
+            if others
+            else f"The {last} sensor {fault}."
+            for fault, (*others, last) in sharing.items()
         ]
         if not {f"{profile.affected}_foot", f"{profile.affected}_pressure"} & {*self.sensors}:
             warnings.append(f"The affected ({profile.affected}) foot has no sensor.")
@@ -73,9 +79,10 @@ class _Sensor:
         if not len(time_s):
             return
         steps_s = np.diff(time_s, prepend=self._last_s)
-        self._period_s = self._period_s or float(np.median(steps_s))
+        if not self._period_s and len(time_s) > 1:
+            self._period_s = float(np.median(steps_s[1:]))
         if self._period_s:
-            periods = steps_s / self._period_s
+            periods = steps_s[steps_s < PAUSE_S] / self._period_s
             self._lost += int((periods[periods > LOST_PERIODS].round() - 1).sum())
         self._gaps += int((steps_s > GAP_S).sum())
         if steps_s.max() > self._longest_s:
@@ -107,7 +114,7 @@ class _Sensor:
             faults.append(f"lost {self._lost} of {self._lost + self.count} samples ({share:.1%})")
         if self._gaps:
             faults.append(
-                f"was silent for over {GAP_S:g} s {_times(self._gaps)}, at most for "
+                f"fell silent for over {GAP_S:g} s {_times(self._gaps)}, at most for "
                 f"{self._longest_s:.2f} s, from {self._longest_at_s - self._start_s:.1f} s in"
             )
         if end_s - self._last_s > 5 * GAP_S:

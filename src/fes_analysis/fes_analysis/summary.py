@@ -27,7 +27,7 @@ class Summary(BaseModel):
     rest_s: float = Field(description="Time spent resting.")
     stand_s: float = Field(description="Time spent standing.")
     walk_s: float = Field(description="Time spent walking.")
-    steps: int = Field(description="The swings of both feet. One foot's alone count twice.")
+    steps: int = Field(description="Those of both feet in walking, or twice one foot's.")
     cadence_per_min: float | None = Field(description="Steps a minute, in the median stride.")
     speed_m_s: float | None = Field(description="The median stride's speed.")
     stride_length_m: float | None = Field(description="The median stride's length.")

@@ -1,5 +1,6 @@
 """Running totals of a walk, from which its summary is made."""
 
+import math
 from array import array
 from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
@@ -19,6 +20,7 @@ MIN_STRENGTH = 0.1
 ASSISTED_SHARE = 0.8
 # A back step lands on the toes, so it is released halfway.
 ASSISTED_BACK_SHARE = 0.4
+WALK = Activity.WALK  # Looking a member up is slow.
 NO_WALKING = "No walking was found"
 
 
@@ -36,6 +38,7 @@ class Tally:
         self._affected = affected
         self._start_s: float | None = None
         self._time_s = 0.0
+        self._walked_s = -math.inf
         self._activity_s = dict.fromkeys(Activity, 0.0)
         self._stimulation_s = self._charge_nc = 0.0
         self._bursts: deque[list[float]] = deque(maxlen=KEPT_BURSTS)
@@ -53,6 +56,8 @@ class Tally:
         if not -MAX_STEP_S < step_s < MAX_STEP_S:
             step_s, self._lifting = 0.0, False
         self._activity_s[gait.activity] += step_s
+        if gait.activity is WALK:
+            self._walked_s = time_s
         if channels:
             self._stimulation_s += step_s
             for _, current_ma, width_us, frequency_hz in channels:
@@ -66,11 +71,13 @@ class Tally:
     def add_stride(self, stride: Stride) -> Assistance | None:
         """Count a stride. For the affected foot's, return how it was assisted."""
         swing_s = stride.contact_s - stride.toe_off_s
-        self._counts["strides"] += 1
-        self._measures[stride.side].append(swing_s)
-        for name in ("duration_s", "speed_m_s", "length_m"):
-            if (value := getattr(stride, name)) is not None:
-                self._measures[name].append(value)
+        in_walk = self._walked_s > stride.toe_off_s
+        self._counts.update(strides=1, steps=in_walk)
+        if in_walk:
+            self._measures[stride.side].append(swing_s)
+            for name in ("duration_s", "speed_m_s", "length_m"):
+                if (value := getattr(stride, name)) is not None:
+                    self._measures[name].append(value)
         if stride.fault:
             self._faults[stride.fault] += 1
         if stride.side is not self._affected:
@@ -95,7 +102,7 @@ class Tally:
             "start_s": start_s,
             "duration_s": self._time_s - start_s,
             **{f"{activity}_s": time_s for activity, time_s in self._activity_s.items()},
-            "steps": self._counts["strides"] * (1 if both_feet else 2),
+            "steps": self._counts["steps"] * (1 if both_feet else 2),
             "cadence_per_min": 120 / stride_s if stride_s else None,
             "speed_m_s": self._median("speed_m_s"),
             "stride_length_m": self._median("length_m"),
@@ -111,7 +118,7 @@ class Tally:
 
     def warnings(self, given: Sequence[str]) -> list[str]:
         """Say what could not be measured, unless it is among the warnings given already."""
-        if not self._activity_s[Activity.WALK]:
+        if not self._activity_s[WALK]:
             return [] if any(NO_WALKING in warning for warning in given) else [f"{NO_WALKING}."]
         return [
             f"{count} of {self._counts['strides']} strides could not be measured: {fault}."

@@ -17,7 +17,7 @@ def whole_file(path: Path) -> Iterator[Path]:
     A link is followed, and a file that is replaced keeps its permissions.
     """
     with _writing(path):
-        target = path.resolve()
+        target = Path(os.path.realpath(path))
         _check_replaceable(target)
         with whole_folder(target.parent) as folder:
             yield folder / target.name

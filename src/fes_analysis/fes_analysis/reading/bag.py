@@ -14,7 +14,7 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from fes_analysis.reading.mapping import IMUS, PRESSURES, SENSOR_COLUMNS, RecordingMap
 from fes_analysis.reading.recording import Recording, interleave
-from fes_analysis.reading.storage import Message, Storage
+from fes_analysis.reading.storage import VERSION, Message, Storage
 from fes_analysis.reading.units import to_si
 from fes_core.clock import ClockMap
 from fes_core.errors import InputError, suggest
@@ -23,7 +23,6 @@ from fes_core.rig import Rig
 from fes_core.settings import parse_settings
 from fes_core.signals import TIME_COLUMN, Signals
 
-VERSION = "1"
 IMU_TYPE = "sensor_msgs/msg/Imu"
 PRESSURE_TYPE = "fes_msgs/msg/FootPressure"
 PRESSURE_DEFINITION = "std_msgs/Header header\nfloat64 heel\nfloat64 forefoot"

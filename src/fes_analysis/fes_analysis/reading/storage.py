@@ -13,6 +13,7 @@ from fes_core.text import LENIENT, open_text
 SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
 RUN_SUBFOLDER = "bag"
 METADATA_NAME = "fes"
+VERSION = "1"
 MAX_RECORD_BYTES = 2**28
 MAX_METADATA_CHARS = 1_000_000
 

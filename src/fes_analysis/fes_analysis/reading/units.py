@@ -87,7 +87,7 @@ class UnitCheck:
         mean = np.median(acc, axis=0)
         motion = float(np.percentile(np.linalg.norm(acc - mean, axis=1), 90))
         tilt = float(np.percentile(np.linalg.norm(np.cross(gyr, mean), axis=1), 90)) / GRAVITY_M_S2
-        steady = motion < STEADY_M_S2 and len(acc) >= MIN_SAMPLES
+        steady = 0 < motion < STEADY_M_S2 and len(acc) >= MIN_SAMPLES
         if fast > MAX_RATE_RAD_S or (steady and tilt > MAX_STEADY_TILT_RAD_S):
             cause = f"{name}_gyr reaches {fast:.3g}, too much for this motion in rad/s"
             raise self._refusal(f"{cause}, so it looks like degrees a second", "gyr", "deg/s")
