@@ -213,3 +213,11 @@ def test_a_test_burst_is_single_bounded_and_on_its_own_channel():
     assert max(train.width_us for train in trains) == 120
     assert len(trains) == pytest.approx(112, abs=3)
     assert control.status.mode is Mode.WALK
+
+
+@pytest.mark.parametrize("limits", [{"min_rise_s": 2}, {"max_burst_s": 0.3}, {"min_rest_s": 3}])
+def test_a_test_burst_reaches_its_strength_under_tight_limits(limits):
+    control = Control(profile(ROOMY | limits), HeelOffToContact())
+    for start_s in (0, 3):
+        control.set_mode(Mode.TEST, strength=1)
+        assert max(widths_us(control, still_states(3 + start_s, start_s))) == 300

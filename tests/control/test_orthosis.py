@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from fes_control.orthosis import Joint, Orthosis, TorqueLimiter
 from fes_core.errors import InputError
-from fes_core.gait import Activity
+from fes_core.gait import Activity, Direction
 from fes_core.profile.assistance import Assistance
 from fes_core.stimulation import ChannelCommand, StimulatorStatus
 from support.gait_script import profile, stride_states, walk_states
@@ -65,6 +65,11 @@ def test_the_motor_takes_over_a_lasting_sag_and_withdraws_when_it_is_gone(helpin
     assert (torques[20], torques[MID_SWING_ROW], torques[-120 + MID_SWING_ROW]) == pytest.approx(
         (0, 4, 0)
     )
+
+
+def test_a_back_step_is_let_down_before_it_lands(helping):
+    torques = torques_nm(helping, stride_states(24, direction=Direction.BACKWARD))
+    assert (torques[MID_SWING_ROW], torques[105]) == (4, 0)
 
 
 def test_the_landing_is_damped(orthosis):

@@ -16,50 +16,52 @@ class Channel:
 
     Attributes:
         strength: The share of the prescription given now, from 0 to 1.
+        train: The pulses of that strength, while it is above 0.
     """
 
     def __init__(self, prescription: Prescription, limits: Limits) -> None:
         self.number = prescription.channel
-        self._current_ma = prescription.current_ma
-        self._width_us = prescription.width_us
-        self._frequency_hz = prescription.frequency_hz
-        self.full_charge_uc = self._current_ma * self._width_us / 1000
-        self._least_rise_s = limits.min_rise_s + JITTER_S
-        self._longest_burst_s = limits.max_burst_s - JITTER_S
+        self._full = self.train = ChannelCommand(
+            self.number, prescription.current_ma, prescription.width_us, prescription.frequency_hz
+        )
+        self.full_charge_uc = prescription.current_ma * prescription.width_us / 1000
+        self.full_dose_uc_s = self.full_charge_uc * prescription.frequency_hz
+        self.least_rise_s = limits.min_rise_s + JITTER_S
+        self.longest_burst_s = limits.max_burst_s - JITTER_S
         self._least_rest_s = max(LEAST_REST_S, limits.min_rest_s + JITTER_S)
         self.strength = 0.0
         self._burst_s = 0.0
-        self._rest_left_s = 0.0
+        self.rest_left_s = 0.0
         self._overran = False
 
     def update(self, step_s: float, wanted: float, rise_s: float, fall_s: float) -> None:
         """Move on by `step_s`. After an overlong burst, `wanted` must be 0 before another."""
         if not wanted:
             self._overran = False
-        if not self.strength:
-            self._rest_left_s -= step_s
-            if not wanted or not step_s or self._overran or self._rest_left_s > 0:
+        strength = self.strength
+        if not strength:
+            self.rest_left_s -= step_s
+            if not wanted or not step_s or self._overran or self.rest_left_s > 0:
                 return
             self._burst_s = 0.0
         self._burst_s += step_s
-        if wanted > self.strength:
-            rise = min(step_s, LONGEST_RISE_STEP_S) / max(rise_s, self._least_rise_s)
-            self.strength = min(wanted, self.strength + rise)
-        elif wanted < self.strength:
-            self.strength = max(wanted, self.strength - step_s / fall_s) if fall_s else wanted
-        left_s = self._longest_burst_s - self._burst_s
-        if left_s <= self.strength * fall_s:
+        if wanted > strength:
+            rise = min(step_s, LONGEST_RISE_STEP_S) / max(rise_s, self.least_rise_s)
+            strength = min(wanted, strength + rise)
+        elif wanted < strength:
+            strength = max(wanted, strength - step_s / fall_s) if fall_s > 0 else wanted
+        left_s = self.longest_burst_s - self._burst_s
+        if left_s <= strength * fall_s:
             self._overran = wanted > 0
-            self.strength = left_s / fall_s if left_s > 0 else 0.0
-        if not self.strength:
-            self._rest_left_s = self._least_rest_s
+            strength = left_s / fall_s if left_s > 0 else 0.0
+        if not strength:
+            self.cut()
+        elif strength != self.strength:
+            number, current_ma, width_us, frequency_hz = self._full
+            self.strength = strength
+            self.train = ChannelCommand(number, current_ma, strength * width_us, frequency_hz)
 
     def cut(self) -> None:
         """End the burst at once."""
         if self.strength:
-            self.strength, self._rest_left_s = 0.0, self._least_rest_s
-
-    def command(self) -> ChannelCommand:
-        """Return the pulses of the present strength."""
-        width_us = self.strength * self._width_us
-        return ChannelCommand(self.number, self._current_ma, width_us, self._frequency_hz)
+            self.strength, self.rest_left_s = 0.0, self._least_rest_s

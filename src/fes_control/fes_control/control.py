@@ -21,6 +21,8 @@ from fes_core.stimulation import ChannelCommand, Command
 
 # The feet's clocks differ by less. A longer step back is a new clock.
 CLOCK_JUMP_S = 0.5
+# Looked up once: in Python 3.11 an enum's member costs as much as ten lines of arithmetic.
+WALKING, MID_SWING = Activity.WALK, Phase.MID_SWING
 
 
 class Control:
@@ -40,16 +42,14 @@ class Control:
         self._dorsiflexion = self._channels[0]
         self._lifting = self._channels[: len(settings.lifting())]
         self._judge = SwingJudge(profile)
-        self._learner = (
-            create_learner(settings.learning, bool(settings.eversion), self._judge)
-            if settings.learning
-            else None
-        )
+        self._learner = create_learner(settings, self._judge)
         self._lift = Lift(settings, self._lifting, self._learner)
         self._pattern = PatternGenerator(settings.pattern)
+        self._patterned = self._channels[len(self._lifting) :]
         self.delivering = True
         self._intensity = settings.intensity
-        self._mode = self._lasting_mode = Mode.WALK
+        self._mode = Mode.WALK
+        self._off = False
         self._routine: Routine | None = None
         self._time_s: float | None = None
         self._walking = False
@@ -79,7 +79,7 @@ class Control:
             channel: Where a test burst goes; by default to the dorsiflexion channel.
         """
         if mode in (Mode.WALK, Mode.OFF):
-            self._lasting_mode, self._routine = mode, None
+            self._off, self._routine = mode is Mode.OFF, None
         elif self._walking:
             raise InputError("mode", f"'{mode}' cannot start during a walk", "Sit down first.")
         elif mode is Mode.EXERCISE:
@@ -92,30 +92,30 @@ class Control:
     def update(self, gait: GaitState) -> Command:
         """Return the pulses wanted now. Times may repeat, or step back a little."""
         step_s = self._advance(gait.time_s)
-        self._walking = gait.activity is Activity.WALK
+        self._walking = gait.activity is WALKING
         # The controller follows the walk in every mode, so that it is ready when its turn comes.
         wanted = self._controller.update(gait)
-        wanted = min(wanted, 1.0) if wanted > 0 else 0.0  # NaN is not above 0.
+        wanted = 1.0 if wanted > 1 else wanted if wanted > 0 else 0.0  # NaN is neither.
         self._judge.update(gait)
         if self._routine:
             self._follow(self._routine, step_s)
         else:
             self._assist(gait, step_s, wanted)
-        channels = tuple([channel.command() for channel in self._channels if channel.strength])
-        if self.delivering and not self._routine:
-            for _, current_ma, width_us, frequency_hz in channels:
-                self._charge_uc += current_ma * width_us / 1000 * frequency_hz * step_s
+        trains: tuple[ChannelCommand, ...] = ()
+        for channel in self._channels:
+            if channel.strength:
+                trains += (channel.train,)
+                if self.delivering and not self._routine:
+                    self._charge_uc += channel.strength * channel.full_dose_uc_s * step_s
         leg = gait.affected
-        if leg is not None and leg.phase is Phase.MID_SWING:
+        if leg is not None and leg.phase is MID_SWING:
             # Learning would fight a lowered intensity, and wind up while nothing is delivered.
             whole = self.delivering and self._intensity >= self._settings.intensity
-            self._as_prescribed &= (
-                whole and self._dorsiflexion.strength + self._lifting[-1].strength > 0
-            )
+            self._as_prescribed &= whole and self._dorsiflexion.strength > 0
         for stride in gait.strides:
             if stride.side is self._affected:
                 self._outcome = self._finish(stride)
-        return Command(gait.time_s, channels)
+        return Command(gait.time_s, trains)
 
     def strength(self, channels: Iterable[ChannelCommand]) -> float:
         """Return the dorsiflexion channel's charge a pulse, as a share of its prescription."""
@@ -145,9 +145,10 @@ class Control:
     def _test(self, strength: float, channel: int) -> Routine:
         if self._routine:
             raise InputError("mode", f"the {self._mode} is still running", "Wait for its end.")
-        if all(channel != each.number for each in self._channels):
-            raise InputError("channel", f"{channel} is not in the profile", "Prescribe it first.")
-        return Routine.test(channel, _share("strength", strength))
+        for each in self._channels:
+            if each.number == channel:
+                return Routine.test(each, _share("strength", strength))
+        raise InputError("channel", f"{channel} is not in the profile", "Prescribe it first.")
 
     def _follow(self, routine: Routine, step_s: float) -> None:
         wanted = routine.update(step_s) * (1.0 if self._mode is Mode.TEST else self._intensity)
@@ -155,15 +156,14 @@ class Control:
             strength = wanted if channel.number in routine.channels else 0.0
             channel.update(step_s, strength, routine.ramp_s, routine.ramp_s)
         if self._walking or not routine.remaining_s:
-            self.set_mode(self._lasting_mode)
+            self.set_mode(Mode.OFF if self._off else Mode.WALK)
 
     def _assist(self, gait: GaitState, step_s: float, wanted: float) -> None:
-        intensity = self._intensity if self._mode is Mode.WALK else 0.0
+        intensity = 0.0 if self._off else self._intensity
         self._lift.update(gait, step_s, wanted if intensity else 0.0, intensity)
-        if self._settings.pattern:
+        if self._patterned:
             ramps = self._settings.ramps
-            patterned = self._channels[len(self._lifting) :]
-            for channel, strength in zip(patterned, self._pattern.update(gait), strict=True):
+            for channel, strength in zip(self._patterned, self._pattern.update(gait), strict=True):
                 channel.update(step_s, strength * intensity, ramps.rise_s, ramps.fall_s)
 
     def _finish(self, stride: Stride) -> StrideOutcome:

@@ -1,6 +1,5 @@
 """Iterative learning control of the swing: between strides, and also within them."""
 
-from collections import deque
 from math import degrees
 from statistics import fmean
 
@@ -10,14 +9,15 @@ from fes_control.curve import value_at
 from fes_control.swing import SHARES, Swing, SwingJudge
 from fes_core.foot import Terrain
 from fes_core.gait import SWING_PHASES, Direction, GaitState, LegState, Phase, Stride
+from fes_core.profile.control import ControlSettings
 from fes_core.profile.learning import CURVE_POINTS, Learned, Learning
+from fes_core.recent import RecentMean
 from fes_core.signals import Array
 
 # A curve that is fixed in time covers this long after toe-off.
 FIXED_SPAN_S = 1.0
 USUAL_SWING_S = 0.45
 LARGEST_CHANGE = 0.25
-AVERAGED_STRIDES = 3
 SAVED_DIGITS = 3
 
 
@@ -111,14 +111,14 @@ class WithinStrideLearner(Learner):
         self._phase = Phase.FOOT_FLAT
         self._correction = 0.0
         self._reached_s: dict[Phase, float] = {}
-        self._shares = {phase: deque[float](maxlen=AVERAGED_STRIDES) for phase in SWING_PHASES}
+        self._shares = {phase: RecentMean(0.0) for phase in SWING_PHASES}
 
     def learn(self, stride: Stride, error: Swing) -> None:
         super().learn(stride, error)
         for phase, time_s in self._reached_s.items():
-            self._shares[phase].append(
-                (time_s - stride.toe_off_s) / (stride.contact_s - stride.toe_off_s)
-            )
+            if stride.toe_off_s < time_s < stride.contact_s:
+                swing_s = stride.contact_s - stride.toe_off_s
+                self._shares[phase].add((time_s - stride.toe_off_s) / swing_s)
 
     def _adapt(self, leg: LegState, toe_off_s: float) -> tuple[float, float]:
         if leg.phase in (Phase.PRE_SWING, Phase.INITIAL_SWING):
@@ -127,8 +127,9 @@ class WithinStrideLearner(Learner):
                 self.span_s = leg.contact_s - toe_off_s
         elif leg.phase is not self._phase and leg.phase in SWING_PHASES:
             self._reached_s[leg.phase] = leg.phase_start_s
-            if shares := self._shares[leg.phase]:
-                self.span_s = (leg.phase_start_s - toe_off_s) / fmean(shares)
+            elapsed_s, share = leg.phase_start_s - toe_off_s, self._shares[leg.phase].value
+            if share and elapsed_s > 0:
+                self.span_s = elapsed_s / share
             error_rad = self._judge.pitch_error_so_far(toe_off_s, self.span_s)
             if error_rad is not None:
                 self._correction += self._settings.swing_gain * degrees(_trend(error_rad))
@@ -145,8 +146,11 @@ def _trend(error: Array) -> float:
     return float(error[opposite[-1] + 1 if len(opposite) else 0 :].mean())
 
 
-def create_learner(settings: Learning, two_channels: bool, judge: SwingJudge) -> Learner:
-    """Build the learner that the profile names."""
+def create_learner(control: ControlSettings, judge: SwingJudge) -> Learner | None:
+    """Build the learner that the profile names, if it names one."""
+    settings, two_channels = control.learning, control.eversion is not None
+    if settings is None:
+        return None
     if settings.method == "between_strides":
         return Learner(settings, two_channels)
     return WithinStrideLearner(settings, two_channels, judge)

@@ -8,6 +8,7 @@ from fes_core.profile.control import ControlSettings
 
 # The ramps are set for this pace, and shorten in proportion at a faster one.
 USUAL_STRIDE_S = 1.2
+FORWARD, BACKWARD = Direction.FORWARD, Direction.BACKWARD
 
 
 class Lift:
@@ -31,19 +32,19 @@ class Lift:
             return
 
         rise_s, extension_s, fall_s = self._ramps
-        pace = min(1.0, gait.stride_s / USUAL_STRIDE_S)
+        pace = gait.stride_s / USUAL_STRIDE_S if gait.stride_s < USUAL_STRIDE_S else 1.0
         extending = False
         if leg is not None:
             self._follow(leg, wanted)
-            if self._landed and leg.direction is Direction.FORWARD and leg.contact_s is not None:
+            if self._landed and leg.direction is FORWARD and leg.contact_s is not None:
                 extending = gait.time_s - leg.contact_s < extension_s * pace
-            elif self._lifted and leg.direction is Direction.BACKWARD:
+            elif self._lifted and leg.direction is BACKWARD:
                 fall_s = 0.0  # A back step lands on the toes, so nothing may delay the release.
 
         shares = self._learner.update(gait) if self._learner and wanted else (1.0, 1.0)
         strength = wanted * intensity * self._terrain[gait.terrain]
-        for channel, share in zip(channels, shares, strict=False):
-            aim = min(channel.strength, intensity) if extending else strength * share
+        for index, channel in enumerate(channels):
+            aim = min(channel.strength, intensity) if extending else strength * shares[index]
             channel.update(step_s, aim, rise_s, fall_s * pace)
 
     def _follow(self, leg: LegState, wanted: float) -> None:

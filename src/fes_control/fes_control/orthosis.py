@@ -87,6 +87,8 @@ class Assistant:
         if leg.phase is Phase.LOADING:
             forward = leg.direction is Direction.FORWARD
             wanted_nm = -settings.landing_nm_s_rad * joint.rate_rad_s if forward else 0.0
+        elif leg.phase is Phase.TERMINAL_SWING and leg.direction is Direction.BACKWARD:
+            wanted_nm = 0.0  # A back step lands on the toes.
         else:
             self._assisted |= leg.phase in SWING_PHASES
             wanted_nm = self._learner.update(gait)[0] * settings.max_torque_nm

@@ -1,20 +1,18 @@
 """The pattern generator of Negård, Schauer, Kauert and Raisch (2006)."""
 
-from collections import deque
 from collections.abc import Sequence
-from statistics import fmean
 
 from fes_control.curve import value_at
 from fes_control.pi import StridePi
 from fes_core.gait import SWING_PHASES, Activity, Direction, GaitState, LegState, Phase, Stride
 from fes_core.profile.channels import PatternChannel
+from fes_core.recent import RecentMean
 
 PHASES = list(Phase)
 STANCE_PHASES = frozenset(Phase) - SWING_PHASES
 SPANS = {"swing": SWING_PHASES, "stance": STANCE_PHASES, "stride": frozenset(Phase)}
 # Each phase's share of a stride, until it has been measured.
 USUAL_SHARES = dict(zip(PHASES, (0.3, 0.2, 0.13, 0.14, 0.13, 0.1), strict=True))
-AVERAGED_STRIDES = 3
 # An index that has run further than this past a start has jumped, and starts nothing.
 GCI_WINDOW_PERCENT = 15
 
@@ -31,7 +29,7 @@ class PhaseClock:
         self._phase: Phase | None = None
         self._start_s = 0.0
         self._began_walking = False
-        self._durations_s = {phase: deque[float](maxlen=AVERAGED_STRIDES) for phase in Phase}
+        self._durations_s = {phase: RecentMean(0.0) for phase in Phase}
 
     def update(self, leg: LegState | None, walking: bool) -> None:
         """Notice a change of phase."""
@@ -44,18 +42,19 @@ class PhaseClock:
                 ahead = (PHASES * 2)[PHASES.index(self._phase) + 1 :]
                 self.entered = ahead[: ahead.index(leg.phase) + 1]
                 if self._began_walking:
-                    self._durations_s[self._phase].append(leg.phase_start_s - self._start_s)
+                    self._durations_s[self._phase].add(leg.phase_start_s - self._start_s)
                     for skipped in self.entered[:-1]:
-                        self._durations_s[skipped].append(0.0)
+                        self._durations_s[skipped].add(0.0)
             self._phase, self._start_s, self._began_walking = leg.phase, leg.phase_start_s, True
         self._began_walking &= walking
 
     def duration_s(self, span: Phase | str, stride_s: float) -> float:
         """Return the recent mean duration of a phase, the swing, the stance or the stride."""
-        return sum(
-            fmean(self._durations_s[phase] or [USUAL_SHARES[phase] * stride_s])
-            for phase in SPANS.get(span) or [Phase(span)]
-        )
+        total_s = 0.0
+        for phase in SPANS.get(span) or [Phase(span)]:
+            recent_s = self._durations_s[phase]
+            total_s += recent_s.value if recent_s.values else USUAL_SHARES[phase] * stride_s
+        return total_s
 
 
 class Burst:

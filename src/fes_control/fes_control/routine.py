@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from fes_control.channel import Channel
 from fes_core.profile.control import Exercise
 
 TEST_S = 1.0
@@ -29,10 +30,11 @@ class Routine:
         )
 
     @classmethod
-    def test(cls, channel: int, strength: float) -> Self:
-        """Return one burst, and the time for it to fade."""
-        channels = frozenset({channel})
-        return cls(channels, strength, TEST_S, TEST_S, TEST_RAMP_S, TEST_S + TEST_RAMP_S)
+    def test(cls, channel: Channel, strength: float) -> Self:
+        """Return one burst that reaches its strength under any limits that a walk's would."""
+        ramp_s = min(TEST_RAMP_S, channel.longest_burst_s / 4)
+        on_s = max(TEST_S, max(channel.rest_left_s, 0.0) + channel.least_rise_s + TEST_S / 2)
+        return cls(frozenset({channel.number}), strength, on_s, on_s, ramp_s, on_s + ramp_s)
 
     def update(self, step_s: float) -> float:
         """Count down by `step_s`, and return the strength wanted."""

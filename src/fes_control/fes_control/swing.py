@@ -21,6 +21,7 @@ LONGEST_GAP_S = 0.06
 LARGEST_TURN_RAD = radians(20)
 LARGEST_SWING_CHANGE = 0.35
 AVERAGED_SWINGS = 5
+FOOT_FLAT = Phase.FOOT_FLAT
 
 
 class Swing(NamedTuple):
@@ -44,7 +45,7 @@ class SwingRecorder:
 
     def update(self, leg: LegState | None) -> None:
         """Keep the foot's angles if they are new."""
-        if leg is not None and leg.phase is not Phase.FOOT_FLAT:
+        if leg is not None and leg.phase is not FOOT_FLAT:
             foot = leg.foot
             if foot.has_imu and foot.time_s != self._time_s:
                 self._time_s = foot.time_s
