@@ -23,12 +23,6 @@ class Device(DeviceNode):
         calls.append(name)
 
 
-@pytest.fixture
-def graph():
-    with isolated_graph() as graph:
-        yield graph
-
-
 def test_a_device_is_stopped_and_released_at_the_end():
     calls = []
     with isolated_graph() as graph:

@@ -52,13 +52,14 @@ class Runtime:
         self._executor = EventsExecutor(context=self._context)
         self._exit = ExitStack()
         self._exit.callback(self._context.try_shutdown)
-        self._exit.callback(self._executor.shutdown)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *error: object) -> None:
-        self._exit.close()
+        # The executor goes first: it can hang if a node's clock is freed while it holds the timers.
+        with self._exit:
+            self._executor.shutdown()
 
     def add(self, create: Callable[..., N], *args: Any, **parameters: object) -> N:
         """Create a node with these ROS parameters, and activate it if it holds a device."""
@@ -73,7 +74,6 @@ class Runtime:
         if isinstance(node, DeviceNode):
             node.bring_up()
         self._executor.add_node(node)
-        self._exit.callback(self._executor.remove_node, node)
         return node
 
     def spin_until(self, done: Callable[[], object], timeout_s: float = math.inf) -> bool:

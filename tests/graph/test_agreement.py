@@ -1,0 +1,190 @@
+"""The real nodes on simulated time, one instant after another, so that no load can matter."""
+
+from operator import itemgetter
+
+import numpy as np
+import pytest
+from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu
+
+from fes_analysis import Pipeline, read_recording, replay
+from fes_bringup.bench.staging import SCENARIO_CONTROL
+from fes_bringup.recorder.node import RecorderNode
+from fes_bringup.run_results import write_run_results
+from fes_control.ros.control_node import ControlNode
+from fes_core.gait import SWING_PHASES
+from fes_core.profile import Profile
+from fes_core.profile.limits import simulated_limits
+from fes_core.ros import topics
+from fes_core.ros.convert import NS_PER_S
+from fes_core.samples import ImuSample, Side
+from fes_core.settings import load_settings, save_settings
+from fes_core.stimulation import StimulatorStatus
+from fes_drivers.guard import Guard
+from fes_estimation.ros.estimation_node import EstimationNode
+from fes_gait.ros.gait_node import GaitNode
+from support.graph import isolated_graph
+from support.live import edges_s, rows
+
+pytestmark = pytest.mark.graph
+
+START_S = 1000.0
+SAMPLE_S = 0.01
+HOPS = 5
+WALK = slice(200, 800)
+
+
+class Loop:
+    """Estimation, gait and control, with a guard in the stimulator's place."""
+
+    def __init__(self, graph, files, **options):
+        self.graph, self.armed = graph, True
+        kinds = [EstimationNode, GaitNode, ControlNode, *[RecorderNode] * ("out" in options)]
+        self.nodes = [graph.add(kind, use_sim_time=True, **files, **options) for kind in kinds]
+        self.clock = graph.probe.create_publisher(Clock, "/clock", 1)
+        self.send = {topic: graph.sender(topic) for topic in topics.SENSOR_TOPICS}
+        self.send_status = graph.sender(topics.STIMULATOR_STATUS)
+        self.states, self.commands = graph.collect(topics.GAIT_STATE), graph.collect(topics.COMMAND)
+        self.guard = Guard(simulated_limits())
+        self.guard.arm()
+        graph.wait_for(lambda: self.clock.get_subscription_count() == len(self.nodes))
+
+    def play(self, signals, delay_s=0.0, offset_s=0.0, silent=lambda sample: False):
+        for time_s, samples in signals.rows():
+            now_s = START_S + time_s
+            message = Clock()
+            message.clock.sec, message.clock.nanosec = divmod(
+                round((now_s + delay_s) * NS_PER_S), NS_PER_S
+            )
+            self.clock.publish(message)
+            self.settle()
+            for sample in sorted(samples, key=lambda sample: sample.side is Side.LEFT):
+                if not silent(sample):
+                    is_imu = isinstance(sample, ImuSample)
+                    topic = topics.IMU[sample[1:3]] if is_imu else topics.PRESSURE[sample.side]
+                    self.send[topic](sample._replace(time_s=now_s + offset_s))
+            self.settle()
+            if self.commands:
+                self.guard.submit(self.commands[-1], now_s + delay_s)
+            channels = self.guard.output(now_s + delay_s) if self.armed else ()
+            self.send_status(StimulatorStatus(now_s, self.armed, channels=channels))
+            self.settle()
+
+    def settle(self):
+        """Run all that is queued, and what that causes. In one process, DDS delivers at once."""
+        for _ in range(HOPS):
+            self.graph.wait_for(self.graph.probe.executor.create_task(lambda: None).done)
+
+    def stimulated_s(self):
+        return [command.time_s - START_S for command in self.commands if command.channels]
+
+
+def wanted_s(profile, signals):
+    pipeline = Pipeline(profile)
+    return [time_s for time_s, samples in signals.rows() if pipeline.step(time_s, samples).channels]
+
+
+def test_replaying_a_live_runs_bag_gives_its_events_and_stimulation(files, walk, tmp_path):
+    live, again = tmp_path / "live", tmp_path / "again"
+    with isolated_graph() as graph:
+        Loop(graph, files, out=live).play(walk.signals[WALK.start :])
+    write_run_results(live)
+    replay(read_recording(live), again, report=False)
+
+    events, replayed = (
+        sorted(rows(folder / "events.csv"), key=itemgetter("side")) for folder in (live, again)
+    )
+    assert len(events) >= 24
+    for event, other in zip(events, replayed, strict=True):
+        assert (event["side"], event["event"]) == (other["side"], other["event"])
+        for column in ("time_s", "detected_s"):
+            assert float(event[column]) == pytest.approx(float(other[column]), abs=1.01 * SAMPLE_S)
+    assert len(edges_s(live)) >= 6
+    assert edges_s(live) == pytest.approx(edges_s(again), abs=1.01 * SAMPLE_S)
+
+
+def test_the_results_show_what_was_given_and_not_what_was_wanted(files, walk, tmp_path):
+    with isolated_graph() as graph:
+        loop = Loop(graph, files, out=tmp_path / "run")
+        assert graph.ask(topics.SET_INTENSITY, intensity=0.5).success
+        loop.play(walk.signals[WALK.start : 550])
+        loop.armed = False
+        loop.play(walk.signals[550 : WALK.stop])
+    summary = write_run_results(tmp_path / "run")
+
+    given = {
+        float(row["time_s"]) - START_S: float(row["stimulation"])
+        for row in rows(tmp_path / "run/samples.csv")
+    }
+    assert max(given.values()) == pytest.approx(0.5)
+    assert max(loop.stimulated_s()) > 6
+    assert not any(level for time_s, level in given.items() if time_s >= 5.5)
+    assert "disarmed" in "".join(summary.warnings)
+    assert "intensity was 50%" in "".join(summary.warnings)
+
+
+def test_sensors_on_another_clock_get_the_same_stimulation(graph, files, walk, profile):
+    loop = Loop(graph, files)
+    loop.play(walk.signals[WALK.start : 470], offset_s=1.8e9)
+    loop.play(walk.signals[470:650], offset_s=1.8e9 - 3600)
+    wanted = wanted_s(profile, walk.signals[WALK.start : 650])
+    assert len(wanted) > 50
+    apart_s = abs(np.subtract.outer(loop.stimulated_s(), wanted))
+    assert max(apart_s.min(axis=0).max(), apart_s.min(axis=1).max()) < 1.01 * SAMPLE_S
+
+
+def test_old_samples_start_no_burst(graph, files, walk, profile):
+    loop = Loop(graph, files)
+    loop.play(walk.signals[WALK.start : 280])
+    loop.play(walk.signals[280:650], delay_s=0.15)
+    assert wanted_s(profile, walk.signals[WALK.start : 650])
+    assert loop.commands[-1].time_s > START_S + 6.4
+    assert loop.stimulated_s() == []
+
+
+def test_a_burst_ends_on_its_predicted_time_when_the_samples_stop(graph, files, walk):
+    swing = [swing for swing in walk.swings if swing.side is Side.LEFT][1]
+    loop = Loop(graph, files)
+    until = round((swing.contact_s + 1.5) / SAMPLE_S)
+    loop.play(walk.signals[WALK.start : until], silent=lambda sample: sample.time_s > swing.at(0.3))
+    assert any(state.affected and state.affected.phase in SWING_PHASES for state in loop.states)
+    assert swing.at(0.8) < max(loop.stimulated_s()) < swing.contact_s + 0.4
+
+
+def test_another_vendors_imu_can_be_remapped_in(files):
+    remap = ["--ros-args", "-r", "estimation:left_foot/imu:=/vendor/imu/data"]
+    with isolated_graph(ros_args=remap) as graph:
+        graph.add(EstimationNode, **files)
+        feet = graph.collect(topics.FOOT_STATE[Side.LEFT])
+        # As such drivers do: best effort, and on the system clock.
+        vendor = graph.probe.create_publisher(Imu, "/vendor/imu/data", qos_profile_sensor_data)
+
+        def publish():
+            message = Imu()
+            message.header.stamp = graph.probe.get_clock().now().to_msg()
+            message.linear_acceleration.z = 9.8
+            vendor.publish(message)
+
+        graph.probe.every(SAMPLE_S, publish)
+        graph.wait_for(lambda: feet)
+        assert 0 <= graph.probe.now_s() - feet[0].time_s < 3600
+
+
+def test_control_refuses_what_it_cannot_do(graph, files):
+    graph.add(ControlNode, **files)
+    statuses = graph.collect(topics.CONTROL_STATUS)
+    assert "Did you mean 'exercise'" in graph.ask(topics.SET_MODE, mode="excercise").message
+    assert not graph.ask(topics.SET_INTENSITY, intensity=float("nan")).success
+    assert graph.ask(topics.SET_MODE, mode="off").success
+    graph.wait_for(lambda: statuses and statuses[-1][:2] == ("off", 1.0))
+
+
+@pytest.mark.parametrize("asked", [True, False])
+def test_what_was_learned_is_saved_only_on_request(files, profile, walk, asked):
+    save_settings(
+        files["profile"], profile.model_copy(update={"control": SCENARIO_CONTROL["fatigue"]})
+    )
+    with isolated_graph() as graph:
+        Loop(graph, files, save_learning=asked).play(walk.signals[WALK.start :])
+    assert (load_settings(files["profile"], Profile).control.learning.learned is not None) == asked
