@@ -3,6 +3,9 @@ BIN := .venv/bin
 # fes_msgs is compiled during the install, so a changed message needs a new one.
 INSTALL_INPUTS := pyproject.toml constraints.txt $(wildcard src/fes_msgs/*.* src/fes_msgs/*/*)
 
+# Without cached bytecode every node would compile its libraries again at each start.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint setup
 
 demo: setup
@@ -10,6 +13,8 @@ demo: setup
 
 test: lint
 	@scripts/install-chromium
+	$(BIN)/pytest tests/stimulators/test_guard.py --quiet \
+		--cov=fes_drivers.guard --cov-branch --cov-fail-under=100
 	$(BIN)/pytest --numprocesses 2
 
 lint: setup
@@ -24,5 +29,5 @@ setup: .venv/installed
 	@scripts/check-prerequisites $(PYTHON)
 	$(PYTHON) -m venv .venv
 	@echo "Installing ROS 2 and compiling the messages. This takes a few minutes, once."
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[test]'
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test]'
 	touch $@

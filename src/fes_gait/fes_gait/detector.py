@@ -20,7 +20,6 @@ from fes_gait.strides import StrideLog
 SILENT_S = 0.1
 # After a longer silence nothing is assumed about the foot's phase.
 FORGET_S = 1.0
-MIN_STEP_M, MIN_DESCENT_M = 0.1, 0.005
 
 
 class GaitDetector:
@@ -121,15 +120,13 @@ class GaitDetector:
 
     def _footfall(self, contact: GaitEvent, phases: FootPhases) -> Footfall:
         other, toe_off_s = self._live(contact.side.other, contact.time_s), phases.toe_off_s or 0.0
-        went_somewhere = phases.travel_m is None or phases.travel_m > MIN_STEP_M
-        if other:
-            supported = other.flat_s > toe_off_s and bears_the_body(other)
-        else:
-            # With no other foot to agree, a leg held out must be told from a step by its path.
-            supported = phases.travel_m is None or phases.descent_m > MIN_DESCENT_M
+        # With no other foot to agree, the swing's own path must show that it was a step.
+        supported = (
+            other.flat_s > toe_off_s and bears_the_body(other) if other else phases.came_down
+        )
         upright = self._posture.standing and phases.stood_level and supported
         swing_s = contact.time_s - toe_off_s
-        return Footfall(contact.side, contact.time_s, swing_s, went_somewhere, upright)
+        return Footfall(contact.side, contact.time_s, swing_s, phases.went_somewhere, upright)
 
 
 def _coming_direction(affected: LegState | None, unaffected: LegState | None) -> Direction:

@@ -5,6 +5,8 @@ import math
 from fes_core.foot import FootState
 
 LOAD_MEMORY_S = 0.6
+MIN_STEP_M, MIN_DESCENT_M = 0.1, 0.005
+BRAKED_SHARE = 0.8
 
 
 class Motion:
@@ -13,7 +15,6 @@ class Motion:
     Every rule reads the same record, so one can take over from another when a sensor fails.
 
     Attributes:
-        moved: The latest sample in motion, since a rest clears the travel.
         speed_m_s: Horizontal.
         tracked: Whether the velocity is known. After a gap it is not, until the next rest.
         load: Heel plus forefoot, or None without both.
@@ -23,8 +24,8 @@ class Motion:
     """
 
     def __init__(self, foot: FootState) -> None:
-        self.foot = self.moved = foot
-        self.peak_height_m = self.swing_load = 0.0
+        self.foot = self._moved = foot
+        self._peak_height_m = self.swing_load = 0.0
         self.speed_m_s = self.peak_speed_m_s = self.least_speed_m_s = 0.0
         self.load: float | None = None
         self.peak_load = self.least_load = 0.0
@@ -38,9 +39,9 @@ class Motion:
         self.tracked = foot.has_imu and (foot.still or speed_m_s > 0)
         fastest = speed_m_s > self.peak_speed_m_s
         if not foot.still:
-            self.moved = foot
-            if foot.upward_m > self.peak_height_m:
-                self.peak_height_m = foot.upward_m
+            self._moved = foot  # A rest clears the travel and the velocity.
+            if foot.upward_m > self._peak_height_m:
+                self._peak_height_m = foot.upward_m
         if fastest:
             self.peak_speed_m_s = speed_m_s
         elif speed_m_s < self.least_speed_m_s:
@@ -57,7 +58,7 @@ class Motion:
 
     def restart(self) -> None:
         """Forget the extremes, at a toe-off or a contact."""
-        self.start_s, self.peak_height_m = self.foot.time_s, self.foot.upward_m
+        self.start_s, self._peak_height_m = self.foot.time_s, self.foot.upward_m
         self.peak_speed_m_s = self.least_speed_m_s = self.speed_m_s
         self.peak_load = self.least_load = self.load or 0.0
 
@@ -69,3 +70,19 @@ class Motion:
     def rolling(self) -> bool:
         """Whether the foot turns the way that rolling over its heel or toes would turn it."""
         return self.foot.forward_m_s * self.foot.pitch_rate_rad_s < 0
+
+    @property
+    def went_somewhere(self) -> bool:
+        """Whether the swing so far is long enough for a step, or could not be measured."""
+        travel_m = math.hypot(self._moved.forward_m, self._moved.leftward_m)
+        return travel_m > MIN_STEP_M or not self.tracked or not travel_m
+
+    @property
+    def came_down(self) -> bool:
+        """Whether the swing ends as a step does, and not as a leg that is held out or glides."""
+        if not self.peak_speed_m_s:
+            return True
+        moved = self._moved
+        speed_m_s = math.hypot(moved.forward_m_s, moved.leftward_m_s)
+        descended = self._peak_height_m - moved.upward_m > MIN_DESCENT_M
+        return speed_m_s < BRAKED_SHARE * self.peak_speed_m_s and (descended or self.rolling)

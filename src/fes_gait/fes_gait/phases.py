@@ -36,8 +36,7 @@ class FootPhases:
         level: Whether it last came to rest on something like a floor.
         stood_level: Whether its latest swing began from such a rest.
         flat_s: When it was last flat.
-        travel_m: How far its last swing went; None where that is unknown.
-        descent_m: How far its last swing came down from its highest.
+        went_somewhere: What `Motion` said of the last swing, like `came_down`.
         rule: The name of the contact rule in use; None while no sensor is left.
     """
 
@@ -58,8 +57,7 @@ class FootPhases:
         self.rested = self.stood_level = False
         self.level = False
         self.flat_s = -math.inf
-        self.travel_m: float | None = None
-        self.descent_m = 0.0
+        self.went_somewhere = self.came_down = False
         self.rule: str | None = None
 
     def state(self) -> LegState:
@@ -157,9 +155,7 @@ class FootPhases:
         if self.motion.elapsed_s <= MAX_SWING_S:
             self.swing_s.add(self.motion.elapsed_s)
         self.motion.swing_load = self.motion.least_load
-        moved = self.motion.moved
-        self.travel_m = math.hypot(moved.forward_m, moved.leftward_m) or None
-        self.descent_m = self.motion.peak_height_m - moved.upward_m
+        self.went_somewhere, self.came_down = self.motion.went_somewhere, self.motion.came_down
         self.motion.restart()
         self.rested = False
         return self._enter(Phase.LOADING, EventKind.INITIAL_CONTACT)

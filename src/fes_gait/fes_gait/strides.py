@@ -13,7 +13,7 @@ from fes_gait.direction import direction_of
 # The toe starts at the floor, so its clearance is sought in this middle part of the swing.
 MID_SWING = (0.3, 0.8)
 PATH_WAIT_S = 2.0
-NO_REST = "the foot's rest before or after the swing was not seen"
+NO_REST = "no IMU saw the foot rest both before and after the swing"
 
 
 class StrideLog:

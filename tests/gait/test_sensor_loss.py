@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from support.chain import perform
+
+from fes_core.samples import Segment, Side
+from fes_sim.judging import judge
+
+
+def silence(simulation, sensors, start_s, end_s=np.inf):
+    signals = simulation.signals
+    rows = (signals.time_s >= start_s) & (signals.time_s < end_s)
+    for sensor in sensors:
+        side, kind = sensor.split("_")
+        values = signals.imu[side, Segment.FOOT] if kind == "imu" else signals.pressure[side]
+        values[rows] = np.nan
+
+
+def fifth_swing(simulation):
+    return [swing for swing in simulation.swings if swing.side is Side.LEFT][4]
+
+
+@pytest.mark.parametrize(
+    "lost",
+    [
+        ["left_imu"],
+        ["left_fsr"],
+        ["right_imu", "right_fsr"],
+        ["left_fsr", "right_imu", "right_fsr"],
+    ],
+)
+def test_the_walk_carries_on_with_the_sensors_left(lost):
+    simulation, run = perform("walk", spoil=lambda s: silence(s, lost, fifth_swing(s).at(0.3)))
+    verdict = judge(simulation, run.stimulation)
+    assert (verdict.missed, verdict.false_s) == ((), 0)
+
+
+@pytest.mark.parametrize("share", [0.1, 0.5])
+@pytest.mark.parametrize("other", [[], ["right_imu", "right_fsr"]])
+def test_with_too_few_sensors_the_burst_ends_on_time_and_stays_off(share, other):
+    lost = ["left_imu", "left_fsr", *other]
+    simulation, run = perform("walk", spoil=lambda s: silence(s, lost, fifth_swing(s).at(share)))
+    swing, time_s = fifth_swing(simulation), simulation.signals.time_s
+    assert (run.stimulation[(time_s > swing.toe_off_s) & (time_s < swing.at(0.85))] > 0.5).all()
+    assert not run.stimulation[time_s > swing.contact_s + 0.3].any()
+
+
+@pytest.mark.parametrize("controller", ["bipedal", "gci"])
+@pytest.mark.parametrize("share", [-1.0, -0.6, -0.3, 0.2, 0.8])
+@pytest.mark.parametrize("side", Side)
+def test_a_radio_gap_of_200_ms_costs_no_swing(controller, share, side):
+    def spoil(simulation):
+        start_s = fifth_swing(simulation).at(share)
+        silence(simulation, [f"{side}_imu", f"{side}_fsr"], start_s, start_s + 0.2)
+
+    simulation, run = perform("walk", spoil=spoil, control={"controller": controller})
+    assert [
+        swing.step for swing in judge(simulation, run.stimulation).missed if swing.step > 4
+    ] == []
