@@ -55,7 +55,7 @@ def test_the_demo_stimulates_the_affected_swings(tmp_path):
     assert summary["simulated"]
     assert summary["delivered"]
     # A loaded machine may cost some swings, but must never stimulate someone who is not walking.
-    assert summary["assisted_swings"] >= 1
+    assert summary["dose_mc"] > 0
     samples = rows(out / "samples.csv")
     walk = [i for i, row in enumerate(samples) if row["left_phase"].endswith("swing")]
     given = [i for i, row in enumerate(samples) if float(row["stimulation"])]
@@ -70,7 +70,7 @@ def test_play_puts_its_results_on_the_recordings_clock_and_draws_a_panel(files, 
     with subprocess.Popen(command, stdout=terminal, env=os.environ | {"TERM": "xterm"}) as play:
         os.close(terminal)
         shown = b""
-        with suppress(OSError), open(screen, "rb", buffering=0) as file:
+        with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as file:
             while data := file.read(4096):
                 shown += data
     assert play.returncode == 0

@@ -1,4 +1,4 @@
-"""The sensors and the controller as two computers: network and time namespaces joined by a cable."""
+"""The sensors and the controller as two computers: network and time namespaces, and a cable."""
 
 import json
 import os

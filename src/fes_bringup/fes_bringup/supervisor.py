@@ -10,8 +10,8 @@ from typing import Self
 
 from fes_bringup.graph import Graph
 from fes_core.rig import Rig
-from fes_core.ros.runtime import SUPERVISOR_VARIABLE
 from fes_core.settings import load_settings
+from fes_core.stopping import SUPERVISOR_VARIABLE
 
 END_PATIENCE_S = 10.0
 BACKGROUND_NICENESS = 5

@@ -5,18 +5,21 @@ import os
 import shutil
 import sys
 from argparse import ArgumentParser, Namespace
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fes_bringup.cli._recordings import progress_bar
 from fes_bringup.console.options import add_console_arguments, console_command
 from fes_bringup.folders import BAG_FOLDER, RUNS
 from fes_bringup.graph import Graph
 from fes_bringup.supervisor import Supervisor
-from fes_bringup.watch import WatchNode
-from fes_core.ros.node import FesNode
-from fes_core.ros.runtime import Runtime, stop_requests
+from fes_core.stopping import stop_requests
+
+if TYPE_CHECKING:
+    from fes_bringup.bench.stand_in import StandIn
+    from fes_core.ros.runtime import Runtime
 
 BAD_INPUT = 2
 CHECK_PERIOD_S = 0.1
@@ -32,9 +35,16 @@ def add_live_arguments(parser: ArgumentParser) -> None:
 
 
 def run_graph(
-    args: Namespace, runtime: Runtime, graph: Graph, out: Path, stand_in: FesNode | None = None
+    args: Namespace,
+    graph: Graph,
+    out: Path,
+    stand_in: "StandIn | None" = None,
+    runtime: "Runtime | None" = None,
 ) -> int:
-    """Run a graph until Ctrl-C, a failure or the stand-in's end, and return the exit status."""
+    """Run a graph until Ctrl-C, a failure or the stand-in's end, and return the exit status.
+
+    A stand-in comes with the runtime in which it lives.
+    """
     graph = replace(graph, out=out, isolated=args.isolated)
     console = console_command(args, graph.profile)
     domain = os.environ.get("ROS_DOMAIN_ID", "0")
@@ -44,15 +54,17 @@ def run_graph(
     with stop_requests() as stop, Supervisor(graph) as supervisor:
         if console:
             supervisor.start("console", [*console, f"--namespace={graph.namespace}"])
-        watch = runtime.add(WatchNode, stand_in is not None, profile=graph.profile)
-        gc.freeze()  # A full collection would stall the emulators.
-        while not runtime.spin_until(
-            lambda: stop or (stand_in and stand_in.finished), CHECK_PERIOD_S
-        ):
-            if supervisor.ended():
-                break
-            for name in supervisor.lost():
-                watch.say(f"The {name} has failed. Stimulation is not affected.")
+        # Imported only now, so that the graph does not wait for it.
+        from fes_bringup.watch import WatchNode
+        from fes_core.ros.runtime import Runtime
+
+        with nullcontext(runtime) if runtime else Runtime(graph.namespace) as runtime:
+            watch = runtime.add(WatchNode, stand_in is not None, profile=graph.profile)
+            gc.freeze()  # A full collection would stall the emulators.
+            while not (stop or supervisor.ended() or (stand_in and stand_in.finished)):
+                runtime.spin_until(lambda: stop, CHECK_PERIOD_S)
+                for name in supervisor.lost():
+                    watch.say(f"The {name} has failed. Stimulation is not affected.")
         failures = {name: status for name, status in supervisor.ended().items() if status}
     if BAD_INPUT in failures.values():
         # A node refused to start and has said why, so this run's bag holds nothing of worth.

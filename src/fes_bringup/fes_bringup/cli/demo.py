@@ -30,7 +30,7 @@ def run(args: Namespace) -> int:
         print("Calibrating on a simulated walker. The first time, this compiles code.", flush=True)
         graph = stage_simulation(scratch, args.scenario, args.seed)
         bench = runtime.add(BenchNode, out=out, **graph.parameters())
-        status = run_graph(args, runtime, graph, out, bench)
+        status = run_graph(args, graph, out, bench, runtime)
     if status == 0 and bench.body.state.time_s:
         print(
             f"\n{describe_truth(bench.body, bench.pulses, bench.start_s)}\n\nAs the graph saw it:"

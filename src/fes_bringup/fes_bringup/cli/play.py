@@ -36,7 +36,7 @@ def run(args: Namespace) -> int:
     with rehearsal() as (scratch, runtime):
         graph = stage_playback(scratch, args.recording, args.map, args.profile, args.affected)
         player = runtime.add(PlayerNode, out=out, **graph.parameters())
-        status = run_graph(args, runtime, graph, out, player)
+        status = run_graph(args, graph, out, player, runtime)
     if status == 0 and player.start_s < math.inf:
         report_run(out, player.shift_s)
     return status

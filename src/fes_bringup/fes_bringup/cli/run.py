@@ -10,7 +10,6 @@ from fes_bringup.graph import WEARABLE, Graph
 from fes_core.profile import Profile
 from fes_core.rig import Rig
 from fes_core.ros.domain import NAMESPACE, discovery_environment
-from fes_core.ros.runtime import Runtime
 from fes_core.settings import load_settings
 from fes_drivers.interlocks import limits_for
 
@@ -52,8 +51,7 @@ def run(args: Namespace) -> int:
     nodes = tuple(args.nodes)
     graph = Graph(args.rig, args.profile, nodes, namespace=args.namespace, options=options)
     os.environ.update(discovery_environment(args.network))
-    with Runtime(args.namespace) as runtime:
-        status = run_graph(args, runtime, graph, out)
+    status = run_graph(args, graph, out)
     if (out / BAG_FOLDER).exists():
         if args.no_report:
             print(f"The bag is {out / BAG_FOLDER}")

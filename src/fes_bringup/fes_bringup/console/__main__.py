@@ -14,8 +14,9 @@ from fes_bringup.console.view import View
 from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.ros.domain import NAMESPACE
-from fes_core.ros.runtime import Runtime, stop_requests
+from fes_core.ros.runtime import Runtime
 from fes_core.settings import load_settings
+from fes_core.stopping import stop_requests
 
 
 def main() -> None:

@@ -12,10 +12,10 @@ from pathlib import Path
 import yaml
 from mcap.writer import Writer
 
+from fes_analysis.reading.storage import METADATA_NAME
 from fes_bringup.recorder.definitions import Definition
 from fes_core import __version__
 
-METADATA_NAME = "fes"
 ROSBAG2_VERSION = 8
 RESERVE_BYTES = 20_000_000  # Left free, so that the profile can still be saved.
 

@@ -8,6 +8,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 
+from fes_analysis.reading.storage import VERSION
 from fes_bringup.folders import BAG_FOLDER
 from fes_bringup.recorder.bag import BagWriter
 from fes_bringup.recorder.definitions import define
@@ -17,7 +18,6 @@ from fes_core.ros.convert import NS_PER_S
 from fes_core.ros.node import FesNode, Health, Level
 from fes_core.settings import format_settings
 
-BAG_VERSION = "1"
 FLUSH_PERIOD_S = 0.25
 QUEUE_DEPTH = 5000  # An SD card can take seconds over one write.
 
@@ -34,7 +34,7 @@ class RecorderNode(FesNode):
         recorded = [(each.name, each.codec.message_type, each.qos) for each in topics.TOPICS]
         recorded.append((topics.DIAGNOSTICS, DiagnosticArray, topics.BEST_EFFORT))
         metadata = {
-            "version": BAG_VERSION,
+            "version": VERSION,
             "software": __version__,
             "started": datetime.now(UTC).isoformat(timespec="seconds"),
             "profile": format_settings(self.profile),

@@ -1,12 +1,10 @@
 """Running nodes in this process, and ending them cleanly."""
 
-import ctypes
 import math
 import os
-import signal
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import Any, Self, TypeVar
 
 import rclpy
@@ -24,9 +22,6 @@ from fes_core.ros.topics import Service
 N = TypeVar("N", bound=FesNode)
 
 POLL_S = 0.05
-STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-SUPERVISOR_VARIABLE = "FES_SUPERVISOR_PID"
-PR_SET_PDEATHSIG = 1
 # ROS would also write a log file for each process, which a full or read-only disk refuses.
 NO_LOG_FILES = ("--ros-args", "--disable-external-lib-logs", "--")
 
@@ -102,21 +97,3 @@ class Runtime:
             f"no answer within {timeout_s:g} s",
             "Check that the graph is running, in this namespace and ROS_DOMAIN_ID.",
         )
-
-
-@contextmanager
-def stop_requests() -> Iterator[list[int]]:
-    """Yield a list that collects Ctrl-C and the like, so that none cuts a callback in half.
-
-    The death of a supervisor that started this process counts as a request too.
-    """
-    received: list[int] = []
-    with ExitStack() as stack:
-        for number in STOP_SIGNALS:
-            previous = signal.signal(number, lambda number, _: received.append(number))
-            stack.callback(signal.signal, number, previous)
-        if supervisor := os.environ.pop(SUPERVISOR_VARIABLE, ""):
-            ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
-            if supervisor != str(os.getppid()):
-                received.append(signal.SIGTERM)
-        yield received

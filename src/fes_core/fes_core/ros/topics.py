@@ -21,6 +21,8 @@ STATUS_LIFE_S = 0.5  # Statuses come at 10 Hz, so one this old says nothing of t
 
 # Every publisher is reliable, so that any tool matches it, and keeps only its last messages, so
 # that no slow subscriber can block it. Nothing is latched: an old state must not look current.
+# Queues are deep, so that on an overloaded host samples grow stale and stimulation stops. Shallow
+# ones would keep it going while an emergency stop waited its turn.
 RELIABLE = QoSProfile(depth=200, reliability=ReliabilityPolicy.RELIABLE)
 # For a stream whose next message makes up for a lost one: no waiting for a resend, and it
 # matches other vendors' drivers whatever they offer.

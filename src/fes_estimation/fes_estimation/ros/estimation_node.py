@@ -38,7 +38,7 @@ class EstimationNode(FesNode):
         age_s, self._worst_age_s = self._worst_age_s, 0.0
         figures = (("worst_age_ms", round(1000 * age_s, 1)),)
         if age_s > MAX_AGE_S:
-            text = f"Samples are up to {age_s:.1f} s late, which is too late to stimulate on."
+            text = "Samples come too late to stimulate on. The computer or a link is overloaded."
             yield Health("timing", Level.WARN, text, figures)
         else:
             yield Health("timing", Level.OK, "No sample is late.", figures)
