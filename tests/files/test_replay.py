@@ -197,7 +197,9 @@ def test_calibration_waits_for_a_late_first_walk(tmp_path, monkeypatch):
     monkeypatch.setattr("fes_analysis.reading.table.BLOCK_CHARS", 20_000)
     late = Signals.join([short_walk()[1][:200]] * 7 + [short_walk()[1]])
     path = write_csv(tmp_path / "late.csv", Signals(np.arange(len(late)) / 100, late.imu))
-    assert fes.calibrate(fes.read_recording(path), "left").walked
+    shares = []
+    assert fes.calibrate(fes.read_recording(path), "left", progress=shares.append).walked
+    assert 0 < shares[0] < 1
 
 
 def test_a_failed_replay_leaves_earlier_results_and_a_good_one_none(home, tmp_path, replay, capsys):
@@ -213,6 +215,12 @@ def test_a_failed_replay_leaves_earlier_results_and_a_good_one_none(home, tmp_pa
     assert replay(home / "standing.csv") == 0
     assert not (out / "report.html").exists()
     assert (out / "notes.txt").exists()
+
+
+def test_a_page_that_is_no_earlier_result_is_not_removed(home, tmp_path, replay):
+    (tmp_path / "report.html").write_text("mine")
+    assert replay(home / "standing.csv", out=tmp_path) == 0
+    assert (tmp_path / "report.html").read_text() == "mine"
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Replaying many recordings, in parallel."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from fes_analysis.reading import read_recording
 from fes_analysis.reading.mapping import load_map
 from fes_analysis.reading.storage import bag_files
-from fes_analysis.replaying import check_options, replay
+from fes_analysis.replaying import Progress, check_options, replay
 from fes_analysis.results import refuse_foreign_table
 from fes_analysis.summary import Summary
 from fes_analysis.tables import write_rows
@@ -52,7 +52,7 @@ def replay_many(
     map_file: Path | str | None = None,
     report: bool = True,
     jobs: int | None = None,
-    progress: Callable[[float], object] = lambda share: None,
+    progress: Progress = lambda share: None,
 ) -> list[Outcome]:
     """Replay each recording into a folder of its own, and write one `summary.csv` for all.
 

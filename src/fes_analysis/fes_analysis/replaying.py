@@ -20,15 +20,23 @@ from fes_core.profile import Profile
 from fes_core.samples import Side
 from fes_core.signals import Signals
 
+Progress = Callable[[float], object]
 
-def calibrate(recording: Recording, affected: Side | str) -> calibration.CalibrationResult:
-    """Calibrate on the first stretch of a recording that has walking, else on its start."""
+
+def calibrate(
+    recording: Recording, affected: Side | str, *, progress: Progress = lambda share: None
+) -> calibration.CalibrationResult:
+    """Calibrate on the first stretch of a recording that has walking, else on its start.
+
+    While it looks for that stretch, `progress` is called with the share that it has read.
+    """
     first = None
     for window in _windows(recording):
         result = calibration.calibrate(window, _side(affected))
         if result.walked:
             return result
         first = first or result
+        progress(recording.progress)
     assert first is not None
     return first
 
@@ -52,7 +60,7 @@ def replay(
     affected: Side | str | None = None,
     controller: Controller | str | None = None,
     report: bool = True,
-    progress: Callable[[float], object] = lambda share: None,
+    progress: Progress = lambda share: None,
 ) -> Summary:
     """Run a recording through the pipeline, and write the tables and the report.
 
@@ -69,7 +77,7 @@ def replay(
     refuse_to_replace(recording.files, [out / name for name in RESULT_FILES])
     check_options(profile, affected, controller)
     with results_folder(out) as folder:
-        profile, warnings = choose_profile(recording, profile, affected)
+        profile, warnings = choose_profile(recording, profile, affected, progress)
         if isinstance(controller, str):
             control = profile.control.model_copy(update={"controller": controller})
             profile, controller = profile.model_copy(update={"control": control}), None
@@ -112,11 +120,14 @@ def _side(name: Side | str) -> Side:
 
 
 def choose_profile(
-    recording: Recording, profile: Profile | None, affected: Side | str | None
+    recording: Recording,
+    profile: Profile | None,
+    affected: Side | str | None,
+    progress: Progress = lambda share: None,
 ) -> tuple[Profile, list[str]]:
     """Return the profile to run a recording with, and the warnings of any calibration."""
     if affected:
-        result = calibrate(recording, affected)
+        result = calibrate(recording, affected, progress=progress)
         return result.profile, list(result.warnings)
     if chosen := profile or recording.profile:
         return chosen, []

@@ -1,6 +1,7 @@
 """The output folder, written as the walk goes by, for a replay or a live run."""
 
 import math
+import os
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
@@ -31,7 +32,9 @@ def results_folder(out: Path) -> AbstractContextManager[Path]:
     """Return a context with a draft folder, which then replaces all earlier results in `out`."""
     for name, columns in TABLES.items():
         refuse_foreign_table(out / name, columns)
-    return whole_folder(out, replacing=RESULT_FILES)
+    # Without our tables beside it, a report.html is somebody else's.
+    earlier = any(os.path.isfile(out / name) for name in TABLES)  # noqa: PTH113 (never raises)
+    return whole_folder(out, replacing=RESULT_FILES if earlier else ())
 
 
 def refuse_foreign_table(path: Path, columns: Sequence[str]) -> None:

@@ -4,7 +4,6 @@ import csv
 import math
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import chain, islice, repeat
 from pathlib import Path
 from typing import NamedTuple
@@ -88,7 +87,8 @@ class Table:
     def read(self) -> dict[str, Array]:
         """Return every named column, whole."""
         columns = [self.index(name) for name in self.names if name]
-        values = np.concatenate([block.values for block in self.blocks(columns)])
+        blocks = [block.values for block in self.blocks(columns)]
+        values = np.concatenate([np.empty((0, len(columns))), *blocks])
         return {self.names[column]: values[:, i] for i, column in enumerate(columns)}
 
     def index(self, name: str) -> int:
@@ -135,19 +135,13 @@ class Table:
             return None
         if extra and text.count(mark * extra + "\n") != len(lines):
             return None
-        for filled in (False, True):
-            if filled:
-                text = text.replace(mark * 2, f"{mark}nan{mark}").replace(
-                    mark * 2, f"{mark}nan{mark}"
-                )
-                lines = text.replace(f"{mark}\n", f"{mark}nan\n")[:-1].split("\n")
-            with suppress(ValueError):
-                values = np.loadtxt(lines, delimiter=mark, usecols=columns, comments=None, ndmin=2)
-                if np.isinf(values).any():
-                    return None
-                self._decimal = "".join(decimals) or self._decimal
-                return Block(values, range(first, first + len(lines)))
-        return None
+        values = _load(lines, mark, columns)
+        if values is None:
+            values = _load(_with_nan_for_empty(text, mark)[:-1].split("\n"), mark, columns)
+        if values is None or np.isinf(values).any():
+            return None
+        self._decimal = "".join(decimals) or self._decimal
+        return Block(values, range(first, first + len(lines)))
 
     def _parse_any(self, text: str, first: int, columns: Sequence[int]) -> Block:
         rows, numbers, width = [], [], len(self.names)
@@ -185,6 +179,20 @@ class Table:
             raise InputError(self.place(line, column), cause, remedy)
         self._decimal = decimal
         return value
+
+
+def _load(lines: list[str], delimiter: str, columns: Sequence[int]) -> Array | None:
+    try:
+        return np.loadtxt(lines, delimiter=delimiter, usecols=columns, comments=None, ndmin=2)
+    except ValueError:
+        return None
+
+
+def _with_nan_for_empty(text: str, mark: str) -> str:
+    # Neighbouring empty cells share a delimiter, so one pass fills only every second one.
+    for _ in range(2):
+        text = text.replace(mark * 2, f"{mark}nan{mark}")
+    return text.replace(f"{mark}\n", f"{mark}nan\n")
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fes_analysis import calibrate, read_recording
 from fes_analysis.profiles import existing_profile, save_calibration
-from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument
+from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument, progress_bar
 from fes_core.output import refuse_to_replace
 from fes_core.samples import Side
 
@@ -40,7 +40,8 @@ def run(args: Namespace) -> int:
         recording = read_recording(args.recording, args.map)
         refuse_to_replace(recording.files, [args.out])
         existing_profile(args.out, affected)
-        result = calibrate(recording, affected)
+        with progress_bar("Looking for a walk") as progress:
+            result = calibrate(recording, affected, progress=progress)
         result = result._replace(warnings=(*recording.warnings, *result.warnings))
     notes = save_calibration(args.out, result)
     warnings = (f"Warning: {warning}" for warning in result.warnings)
