@@ -42,6 +42,17 @@ def test_a_value_survives_serialisation(topic, value):
     assert over_the_wire(topic.codec, value) == value
 
 
+def test_a_reused_message_keeps_nothing_of_its_last_value():
+    codec = topics.GAIT_STATE.codec
+    message, other = codec.message_type(), LegState(FootState(3.0, Side.RIGHT), Phase.LOADING, 2.0)
+    for state in (
+        GaitState(2.5, LEG, other, events=(EVENT,)),
+        GaitState(3.0, other),
+        GaitState(4.0),
+    ):
+        assert codec.decode(codec.encode(state, message)) == state
+
+
 def test_a_foot_path_survives_serialisation():
     path = FootPath(*np.arange(15.0).reshape(3, 5).T, 1.0, 0.1, 0.2, 0.3, Terrain.DOWN)
     received = over_the_wire(topics.FOOT_STATE[LEFT].codec, FOOT._replace(path=path))

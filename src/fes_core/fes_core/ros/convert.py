@@ -93,8 +93,11 @@ class PressureCodec:
 
 
 class _Field(NamedTuple):
-    encode: Callable[[Any], Any]
+    """Where a field holds one message, `encode` also takes the old content, to reuse it."""
+
+    encode: Callable[..., Any]
     decode: Callable[[Any], Any]
+    reuses: bool = False
 
 
 class MirrorCodec(Generic[T]):
@@ -113,14 +116,15 @@ class MirrorCodec(Generic[T]):
         self._stamped_by = STAMPED_BY.get(value_type, "time_s") if "header" in mirrored else None
 
     def encode(self, value: T, message: Message) -> Message:
-        for name, encode, _ in self._fields:
-            setattr(message, name, encode(getattr(value, name)))
+        for name, encode, _, reuses in self._fields:
+            item = getattr(value, name)
+            setattr(message, name, encode(item, getattr(message, name)) if reuses else encode(item))
         if self._stamped_by:
             set_stamp(message, getattr(value, self._stamped_by))
         return message
 
     def decode(self, message: Message) -> T:
-        items = {name: decode(getattr(message, name)) for name, _, decode in self._fields}
+        items = {name: decode(getattr(message, name)) for name, _, decode, _ in self._fields}
         if self._stamped_by == "time_s":
             items["time_s"] = stamp_s(message)
         return self._value_type(**items)
@@ -136,15 +140,15 @@ def _field(hint: Any) -> _Field:
     if get_origin(hint) is UnionType:
         return _optional(next(kind for kind in get_args(hint) if kind is not NoneType))
     if get_origin(hint) is tuple:
-        encode, decode = _field(get_args(hint)[0])
+        each = MirrorCodec[Any](get_args(hint)[0])
         return _Field(
-            lambda values: [encode(value) for value in values],
-            lambda items: tuple(map(decode, items)),
+            lambda values: [each.encode(value, each.message_type()) for value in values],
+            lambda items: tuple(map(each.decode, items)),
         )
     if issubclass(hint, StrEnum):
         return _Field(str, hint)
     codec = MirrorCodec(hint)
-    return _Field(lambda value: codec.encode(value, codec.message_type()), codec.decode)
+    return _Field(codec.encode, codec.decode, reuses=True)
 
 
 def _optional(hint: Any) -> _Field:
@@ -156,7 +160,10 @@ def _optional(hint: Any) -> _Field:
     if issubclass(hint, StrEnum):
         return _Field(lambda value: str(value or ""), lambda text: hint(text) if text else None)
     codec = MirrorCodec(hint)
-    return _Field(
-        lambda value: [] if value is None else [codec.encode(value, codec.message_type())],
-        lambda items: codec.decode(items[0]) if items else None,
-    )
+
+    def encode(value: Any, old: list[Message]) -> list[Message]:
+        return (
+            [] if value is None else [codec.encode(value, old[0] if old else codec.message_type())]
+        )
+
+    return _Field(encode, lambda items: codec.decode(items[0]) if items else None, reuses=True)
