@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from fes_core.errors import InputError
 from fes_core.rig import Rig
-from fes_core.ros.domain import NAMESPACE
+from fes_core.ros.domain import NAMESPACE, STAND_INS
 
 # In the order in which they start. They end in reverse, so the stimulator is the first to stop.
 NODES = {
@@ -37,16 +37,23 @@ class Process(NamedTuple):
 
     Attributes:
         essential: The graph ends when this process does.
+        waits_for: A port that another process of the graph has yet to make, if any.
     """
 
     name: str
     nodes: tuple[str, ...]
     essential: bool
+    waits_for: str
 
     @property
     def arguments(self) -> list[str]:
         """What to pass to Python, before any ROS arguments."""
-        return ["-m", HOST_MODULE, *self.nodes]
+        return [
+            "-m",
+            HOST_MODULE,
+            *self.nodes,
+            *(["--wait-for", self.waits_for] if self.waits_for else []),
+        ]
 
 
 @dataclass(frozen=True)
@@ -91,5 +98,10 @@ class Graph:
         wanted = {"orthosis": rig.orthosis is not None, "recorder": self.out is not None}
         nodes = [node for node in NODES if node in self.nodes and wanted.get(node, True)]
         shared = () if self.isolated else tuple(node for node in nodes if node in LOOP)
-        apart = [Process(node, (node,), node != "recorder") for node in nodes if node not in shared]
-        return [Process("loop", shared, True), *apart] if shared else apart
+        groups = {"loop": shared} | {node: (node,) for node in nodes if node not in shared}
+        emulator = rig.stimulator.port if STAND_INS.intersection(nodes) else ""
+        return [
+            Process(name, group, name != "recorder", emulator if "stimulator" in group else "")
+            for name, group in groups.items()
+            if group
+        ]

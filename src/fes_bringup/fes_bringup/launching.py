@@ -88,12 +88,10 @@ def _actions(graph: Graph, stand_in: str, network: bool) -> list[Any]:
     }
 
     def node(process: Process) -> Any:
-        # The stand-in makes the emulated stimulator's port.
-        waits = stand_in and "stimulator" in process.nodes
         return Node(
             executable=sys.executable,
             exec_name=process.name,
-            arguments=[*process.arguments, *(["--wait-for", rig.stimulator.port] if waits else [])],
+            arguments=process.arguments,
             namespace=graph.namespace,
             parameters=[parameters],
             additional_env=discovery_environment(network),

@@ -24,7 +24,7 @@ class ControlNode(FesNode):
         super().__init__("control", **kwargs)
         self._control, self._profile_path = Control(self.profile), self.path("profile")
         self._saves = self.declare("save_learning", False, "At the end, keep it in the profile.")
-        self._armed_until_s = -math.inf
+        self._giving_until_s = -math.inf
         self._send_command = self.sender(topics.COMMAND)
         self._send_status = self.sender(topics.CONTROL_STATUS)
         self.listen(topics.GAIT_STATE, self._on_gait)
@@ -41,13 +41,15 @@ class ControlNode(FesNode):
             update_settings(self._profile_path, profile.model_copy(update={"control": learned}))
 
     def _on_gait(self, gait: GaitState) -> None:
-        self._control.delivering = self.now_s() < self._armed_until_s
+        self._control.delivering = self.now_s() < self._giving_until_s
         self._send_command(self._control.update(gait))
         if gait.strides:
             self._publish_status()
 
     def _on_stimulator(self, status: StimulatorStatus) -> None:
-        self._armed_until_s = self.now_s() + topics.STATUS_LIFE_S if status.armed else -math.inf
+        # An armed guard may still be withholding everything, as it does stale commands.
+        giving = status.armed and (status.channels or not status.reason)
+        self._giving_until_s = self.now_s() + topics.STATUS_LIFE_S if giving else -math.inf
 
     def _set_intensity(self, request: Message) -> str:
         self._control.set_intensity(request.intensity)

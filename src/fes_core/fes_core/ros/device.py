@@ -6,9 +6,9 @@ from typing import Any
 from rclpy.lifecycle import LifecycleNodeMixin, TransitionCallbackReturn
 
 from fes_core.errors import InputError
+from fes_core.ros.domain import STAND_INS
 from fes_core.ros.node import FesNode
 
-PLAYERS = frozenset({"bench", "player"})
 ROSBAG_PLAYER = "rosbag2_player"
 
 
@@ -48,7 +48,7 @@ class DeviceNode(LifecycleNodeMixin, FesNode):  # type: ignore[misc]
         if self.uses_sim_time:
             return "the graph runs on simulated time"
         for name, namespace in self.get_node_names_and_namespaces():
-            is_ours = name in PLAYERS and namespace == self.get_namespace()
+            is_ours = name in STAND_INS and namespace == self.get_namespace()
             if is_ours or name.startswith(ROSBAG_PLAYER):
                 return f"the node '{name}' is playing samples into the graph"
         return ""

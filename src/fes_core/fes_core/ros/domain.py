@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from fes_core.errors import InputError
 
 NAMESPACE = "fes"
+STAND_INS = frozenset({"bench", "player"})  # The nodes that take the wearer's place.
 DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
 PRIVATE_DOMAINS = range(30, 102)  # Above those that people pick, below the ephemeral ports.
 FIRST_PORT, PORTS_PER_DOMAIN = 7410, 250  # A domain's first participant, by the RTPS standard.
