@@ -68,6 +68,7 @@ def test_it_does_not_begin_unless_the_pause_is_confirmed(console):
     async def silence():
         return Reply(False)
 
+    console.command("arm")
     console.graph.replies["disarm"] = silence
     console.command("calibrate")
     assert "did not confirm" in outcome(console)

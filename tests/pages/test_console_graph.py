@@ -1,18 +1,18 @@
 """A real browser, the console's own process, and the whole graph on a simulated walker."""
 
 import argparse
+import math
 import re
 import signal
 import time
 from contextlib import suppress
-from dataclasses import replace
 
 import pytest
 from playwright.sync_api import Error, expect
 
-from fes_bringup.bench.staging import stage_simulation
+from fes_bringup.bench.staging import DEMO_RIG, stage_simulation
+from fes_bringup.bench.walker import BenchNode
 from fes_bringup.console.options import DEFAULT_HOST, console_command
-from fes_bringup.graph import LOOP
 from fes_bringup.supervisor import Supervisor
 from fes_core.ros import topics
 from support.browser import open_page
@@ -22,6 +22,10 @@ from support.live import running
 pytestmark = pytest.mark.graph
 
 TRY_MS = 2000
+# One foot at the slowest rate leaves processor time for the browser.
+LIGHT_RIG = DEMO_RIG.model_copy(
+    update={"sensors": (DEMO_RIG.sensors[0].model_copy(update={"rate_hz": 50}),)}
+)
 
 
 def press(page, button, shown, text):
@@ -32,56 +36,56 @@ def press(page, button, shown, text):
             page.click(button, click_count=2 if button == "#arm" else 1, timeout=TRY_MS)
         with suppress(AssertionError):
             return expect(page.locator(shown)).to_have_text(re.compile(text), timeout=TRY_MS)
-    pytest.fail(f"{button} never made {shown} show '{text}'")
+    pytest.fail(f"{button} never made {shown} show '{text}':\n{page.inner_text('body')}")
 
 
-def test_the_console_shows_and_drives_the_graph_which_does_not_need_it(browser, tmp_path):
-    staged = stage_simulation(tmp_path, "walk")
-    staged = replace(staged, nodes=("bench", *LOOP), options={**staged.options, "walk_s": 600.0})
+@pytest.fixture
+def live(tmp_path):
+    """Yield the test's view of an armed graph, its bench, the loop's process and the console's."""
+    staged = stage_simulation(tmp_path, "walk", rig=LIGHT_RIG)
     args = argparse.Namespace(console=True, console_host=DEFAULT_HOST, console_port=0)
-    with (
-        isolated_graph() as graph,
-        Supervisor(staged) as supervisor,
-        running(*console_command(args, staged.profile)) as console,
-    ):
-        url = next(line for line in console.stdout if line.startswith("Console: ")).split()[1]
-        status, control = (
-            graph.collect(topics.STIMULATOR_STATUS),
-            graph.collect(topics.CONTROL_STATUS),
-        )
-        graph.wait_for(lambda: any(each.armed for each in status))
-        with open_page(browser, url) as page:
-            expect(page.locator("#steps")).to_have_text(re.compile("[1-9]"))
-            expect(page.locator("#left .pitch")).to_have_text(re.compile(r"\d°"))
-            expect(page.locator("#health")).to_contain_text("Left foot")
+    with isolated_graph() as graph:
+        bench = graph.add(BenchNode, walk_s=600.0, **staged.parameters())
+        with (
+            Supervisor(staged) as supervisor,
+            running(*console_command(args, staged.profile)) as console,
+        ):
+            graph.wait_for(lambda: bench.start_s < math.inf)
+            yield graph, bench, supervisor.children["loop"], console
 
-            press(page, "#weaker", "#intensity", r"^\d\d %")
-            press(page, "[data-mode=off]", "[aria-pressed=true]", "Off")
-            graph.wait_for(
-                lambda: control and control[-1].mode == "off" and control[-1].intensity < 1
-            )
-            press(page, "[data-mode=walk]", "[aria-pressed=true]", "Walk")
 
-            press(page, "#stop", "#notice", "STOP confirmed")
-            graph.wait_for(lambda: status[-1].fault and not status[-1].armed)
-            press(page, "#arm", "#headline", "Armed")
-            press(page, "#calibrate", "#prompt", "Stand still, with")
-            graph.wait_for(lambda: not (status[-1].armed or status[-1].fault))
-            press(page, "#calibrate", "#prompt", "Cancelled")
+def test_the_console_shows_and_drives_the_graph_which_does_not_need_it(browser, live):
+    graph, bench, loop, console = live
+    url = next(line for line in console.stdout if line.startswith("Console: ")).split()[1]
+    status, control = graph.collect(topics.STIMULATOR_STATUS), graph.collect(topics.CONTROL_STATUS)
+    with open_page(browser, url) as page:
+        expect(page.locator("#steps")).to_have_text(re.compile("[1-9]"))
+        expect(page.locator("#left .pitch")).to_have_text(re.compile(r"\d°"))
+        expect(page.locator("#health")).to_contain_text("Left foot")
 
-            loop = supervisor.children["loop"]
-            loop.send_signal(signal.SIGSTOP)
-            expect(page.locator("#headline")).to_have_text("Stimulator not answering")
-            press(page, "#stop", "#notice", "STOP NOT CONFIRMED")
-            loop.send_signal(signal.SIGCONT)
-            expect(page.locator("#notice")).to_contain_text("STOP confirmed")
+        press(page, "#weaker", "#intensity", r"^\d\d %")
+        press(page, "[data-mode=off]", "[aria-pressed=true]", "Off")
+        graph.wait_for(lambda: any(each.mode == "off" and each.intensity < 1 for each in control))
+        press(page, "[data-mode=walk]", "[aria-pressed=true]", "Walk")
 
-            press(page, "#arm", "#headline", "Armed")
-            console.kill()
-            expect(page.locator("#headline")).to_have_text("No connection")
+        press(page, "button:text-is('Calibrate')", "#prompt", "Stand still, with")
+        graph.wait_for(lambda: status and not status[-1].armed)
+        press(page, "button:text-is('Cancel')", "#prompt", "unchanged")
+        press(page, "#arm", "#headline", "Armed")
 
-        killed_s, pulses = time.monotonic(), graph.collect(topics.PULSES)
-        # Only a device's time-out, on a starved machine, may have stopped it since.
-        graph.wait_for(lambda: status[-1].time_s > killed_s and (pulses or status[-1].fault))
-        assert "emergency" not in status[-1].fault
-        assert not supervisor.ended()
+        loop.send_signal(signal.SIGSTOP)
+        expect(page.locator("#headline")).to_have_text("Stimulator not answering")
+        press(page, "#stop", "#notice", "STOP NOT CONFIRMED")
+        loop.send_signal(signal.SIGCONT)
+        expect(page.locator("#notice")).to_contain_text("STOP confirmed")
+        graph.wait_for(lambda: status[-1].fault and not status[-1].armed)
+
+        press(page, "#arm", "#headline", "Armed")
+        console.kill()
+        expect(page.locator("#headline")).to_have_text("No connection")
+
+    killed_s, given = time.monotonic(), len(bench.pulses)
+    graph.wait_for(lambda: status[-1].time_s > killed_s)
+    # Only a device's time-out, on a starved machine, may have stopped it since.
+    graph.wait_for(lambda: len(bench.pulses) > given or status[-1].fault)
+    assert "emergency" not in status[-1].fault

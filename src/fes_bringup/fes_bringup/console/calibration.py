@@ -5,7 +5,7 @@ from collections import deque
 from importlib import import_module
 from pathlib import Path
 
-from fes_bringup.console.link import Link
+from fes_bringup.console.link import Link, halt
 from fes_bringup.console.view import Json, View
 from fes_core.errors import InputError
 from fes_core.samples import Sample
@@ -81,6 +81,6 @@ class Calibrator:
         return " ".join([SAVED.format(name=self._path.name), *result.warnings, *notes])
 
     async def _disarm(self) -> None:
-        if not (await self._link.call("disarm")).ok:
+        if not (await halt(self._link, self._view, "disarm")).ok:
             cause = "the stimulator did not confirm that it is paused"
             raise InputError("Calibration", cause, "Check that the wearable is running.")

@@ -6,7 +6,7 @@ from typing import Literal
 from pydantic import BaseModel, Field
 
 from fes_bringup.console.calibration import Calibrator
-from fes_bringup.console.link import Link, Reply
+from fes_bringup.console.link import Link, Reply, halt
 from fes_bringup.console.view import View
 
 MAX_AGE_S = 2.0
@@ -45,7 +45,8 @@ class Commands:
     async def run(self, action: str, body: bytes) -> Reply:
         """Carry out one of `ACTIONS`. Raises a ValidationError for a body that does not suit it."""
         if action in HALTS:
-            return await self._halt(action)
+            self._halted_s = self._view.clock()
+            return await halt(self._link, self._view, HALTS[action])
         if action in ORDERS:
             return await self._order(ORDERS[action].model_validate_json(body))
         if action == "calibrate":
@@ -54,14 +55,6 @@ class Commands:
         else:
             self._calibrator.cancel()
         return Reply(True)
-
-    async def _halt(self, action: str) -> Reply:
-        self._halted_s = self._view.clock()
-        reply = await self._link.call(HALTS[action])
-        # Where the reply is late or lost, the stimulator's own status confirms as well.
-        status = self._view.stimulator.get()
-        halted = status and not status.armed and (status.fault or action == "pause")
-        return Reply(True) if halted else reply
 
     async def _order(self, order: Order) -> Reply:
         # A command held up in the network must not act later, least of all after a STOP.

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from typing import NamedTuple, Protocol
 
+from fes_bringup.console.view import View
 from fes_core.samples import Sample
 
 
@@ -22,3 +23,11 @@ class Link(Protocol):
 
     def samples(self, receive: Callable[[Sample], None]) -> AbstractContextManager[None]:
         """Pass every sensor's samples to `receive`, from any thread, while the block runs."""
+
+
+async def halt(link: Link, view: View, service: str) -> Reply:
+    """Call `disarm` or `emergency_stop`. If the reply is late, the stimulator's status confirms."""
+    reply = await link.call(service)
+    status = view.stimulator.get()
+    halted = status and not status.armed and (status.fault or service == "disarm")
+    return Reply(True) if halted else reply
