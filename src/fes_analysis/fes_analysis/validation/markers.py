@@ -11,7 +11,7 @@ from fes_core.errors import InputError
 from fes_core.samples import Side
 from fes_core.signals import TIME_COLUMN, Array
 
-# Ours, then those of the Plug-in Gait and CAST marker sets.
+# Ours, then those of common marker sets.
 SPELLINGS = {
     "heel": ("heel", "hee", "fcc", "cal"),
     "toe": ("toe", "fm2", "mt2", "smh"),

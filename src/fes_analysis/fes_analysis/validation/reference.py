@@ -56,7 +56,7 @@ def reference(time_s: Array, foot: FootMarkers, flat_s: Array) -> Reference:
     upright = np.cos(pitch_rad) * np.cos(np.nan_to_num(roll_rad))
 
     def sole_m(marker: Array) -> Array:
-        height_m = np.quantile(when_flat(marker[:, 2]), 0.1)
+        height_m = float(np.quantile(when_flat(marker[:, 2]), 0.1))
         height_m = height_m if 0 < height_m < MAX_MARKER_HEIGHT_M else 0.0
         return np.asarray(marker[:, 2] - upright * height_m)
 
