@@ -78,11 +78,15 @@ def test_resampling(walk, rate_hz):
     time_s = np.arange(signals.time_s[0], signals.time_s[-1], 1 / rate_hz)
 
     def resample(values):
+        # The mean over each period, as a sensor's filter gives it; picking would alias impacts.
         known = np.isfinite(values)
-        return PchipInterpolator(signals.time_s[known], values[known], extrapolate=False)(time_s)
+        curve = PchipInterpolator(signals.time_s[known], values[known], extrapolate=False)
+        area = curve.antiderivative()
+        return (area(time_s + 0.5 / rate_hz) - area(time_s - 0.5 / rate_hz)) * rate_hz
 
     columns = {name: resample(values) for name, values in signals.columns().items()}
-    assert_same(analyse(Signals.from_columns(columns)), expected, RESAMPLED_S, RESAMPLED_M)
+    resampled = Signals.from_columns(columns | {"time_s": time_s})
+    assert_same(analyse(resampled), expected, RESAMPLED_S, RESAMPLED_M)
 
 
 def test_cutting_a_recording_short_changes_nothing_before_the_cut(walk):

@@ -39,7 +39,7 @@ class BipedalModel:
     """Counts the steps of a walk, with time limits that follow its pace.
 
     Attributes:
-        lone: Set while only the affected foot is sensed, whose strides must then follow in time.
+        lone: Set while only one foot is sensed, whose strides must then follow in time.
         stride_s: The recent strides' duration.
     """
 
@@ -72,7 +72,7 @@ class BipedalModel:
         last = self._last
         if last is None:
             return False
-        if self.lone:
+        if self.lone and last.side is self._affected:
             return True
         in_turn = last.side is not self._affected
         if self.steps >= ESTABLISHED_STEPS:

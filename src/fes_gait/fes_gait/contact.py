@@ -6,6 +6,9 @@ from typing import Protocol
 from fes_core.profile.calibration import LegCalibration
 from fes_gait.motion import Motion
 
+# Under these rules a still foot stays flat, whatever its load.
+NEEDS_MOTION = frozenset({"fused", "imu"})
+
 
 class ContactRule(Protocol):
     """Four questions about a foot, each asked in the phases where it can come true."""

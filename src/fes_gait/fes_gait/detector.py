@@ -57,15 +57,13 @@ class GaitDetector:
     def state(self, time_s: float) -> GaitState:
         """Return the state now. Call it in silence too, so that time limits can pass."""
         model = self._model
-        affected, unaffected = (
-            self._leg(self._affected, time_s),
-            self._leg(self._unaffected, time_s),
-        )
-        model.lone = unaffected is None
+        live, other = self._live(self._affected, time_s), self._live(self._unaffected, time_s)
+        affected, unaffected = live.state() if live else None, other.state() if other else None
+        model.lone = not (live and other)
         if model.deadline_s is not None and time_s > model.deadline_s:
             model.reset()
         standing = self._posture.update(time_s, affected, unaffected)
-        step_due = model.step_due or (self._assist_first_step and standing and self._starts(time_s))
+        starting = self._assist_first_step and standing and self._starts(live, other)
         walking = model.steps >= ESTABLISHED_STEPS or (model.steps and model.swinging)
         events, self._events = self._events, ()
         latest = self._latest
@@ -76,7 +74,7 @@ class GaitDetector:
             Activity.WALK if walking else Activity.STAND if standing else Activity.REST,
             model.state(standing),
             model.steps,
-            step_due,
+            starting or model.step_due,
             _coming_direction(affected, unaffected),
             self._log.terrain if model.steps else Terrain.LEVEL,
             model.stride_s.value,
@@ -91,16 +89,11 @@ class GaitDetector:
             return phases
         return None
 
-    def _leg(self, side: Side, time_s: float) -> LegState | None:
-        phases = self._live(side, time_s)
-        return phases.state() if phases else None
-
-    def _starts(self, time_s: float) -> bool:
+    def _starts(self, phases: FootPhases | None, other: FootPhases | None) -> bool:
         """Whether the affected foot could be taking the first step of a walk."""
-        model, phases = self._model, self._feet.get(self._affected)
+        model = self._model
         if model.steps or not phases:
             return False
-        other = self._live(self._unaffected, time_s)
         if other and not (other.motion.foot.still and bears_the_body(other)):
             return False
         return phases.phase not in SWING_PHASES or bool(model.swinging and phases.stood_level)

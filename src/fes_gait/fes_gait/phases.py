@@ -6,7 +6,7 @@ from fes_core.foot import FootState
 from fes_core.gait import SWING_PHASES, Direction, EventKind, GaitEvent, LegState, Phase
 from fes_core.profile import Profile
 from fes_core.recent import RecentMean
-from fes_gait.contact import ContactRule, ContactRules
+from fes_gait.contact import NEEDS_MOTION, ContactRule, ContactRules
 from fes_gait.direction import DominantTrend, TravelAndTrend
 from fes_gait.motion import Motion
 
@@ -25,6 +25,8 @@ INITIAL_SHARE, MID_SHARE = 1 / 3, 2 / 3
 LATE_SHARE = 0.2
 # While the foot keeps this share of its peak speed, that share of the swing is still to come.
 CRUISING_SHARE, BRAKING_SHARE = 0.9, 0.25
+
+_FOOT_FLAT = Phase.FOOT_FLAT  # Python 3.11 looks up an enum's members slowly.
 
 
 class FootPhases:
@@ -54,8 +56,7 @@ class FootPhases:
         self._pre_swing_s = RecentMean(FIRST_PRE_SWING_S)
         self._past: tuple[float | None, float | None] = (None, None)
         self._peak_knee_rad = -math.inf
-        self.rested = self.stood_level = False
-        self.level = False
+        self.rested = self.level = self.stood_level = False
         self.flat_s = -math.inf
         self.went_somewhere = self.came_down = False
         self.rule: str | None = None
@@ -77,6 +78,9 @@ class FootPhases:
         name = self.rule = self._rules.choose(motion)
         if name is None:
             return ()
+        if foot.still and phase is _FOOT_FLAT and name in NEEDS_MOTION:
+            self.flat_s = foot.time_s  # The commonest case, and no rule need be asked.
+            return ()
         rule = self._rules.rules[name]
         if phase in SWING_PHASES:
             return self._swing(rule, foot)
@@ -90,7 +94,7 @@ class FootPhases:
         return brisk and self.motion.elapsed_s > MIN_STANCE_SHARE * self.swing_s.value
 
     def _stance(self, rule: ContactRule, foot: FootState) -> tuple[GaitEvent, ...]:
-        if self.phase is Phase.FOOT_FLAT:
+        if self.phase is _FOOT_FLAT:
             self.flat_s = foot.time_s
             return self._heel_off() if rule.starts_to_lift(self.motion) else ()
         if foot.time_s - self.phase_start_s >= HOLD_S and rule.is_flat(self.motion):

@@ -16,6 +16,7 @@ SUDDEN_S = 0.08
 CLOSING_SHARE = 0.7
 # A foot that lies flat for this long after its heel rose has thought better of the step.
 ABANDONED_S = 0.4
+LAST_SWING_S = 0.8
 
 
 class Bipedal:
@@ -43,8 +44,13 @@ class Bipedal:
         if gait.events:
             self._hear(gait)
         leg = self._leg = gait.affected or self._leg
-        if leg is None or not gait.step_due:
-            self._on = False
+        if leg is None:
+            return 0.0
+        if not gait.step_due:
+            # Whatever ended the walk, cutting out in mid-swing could trip the person.
+            swing_s = gait.time_s - (leg.toe_off_s or 0.0)
+            swinging = gait.affected is not None and leg.phase in SWING_PHASES
+            self._on = self._on and swinging and swing_s < LAST_SWING_S
         elif gait.affected is None:
             self._on = self._rides_through(gait, leg)
         elif leg.phase in SWING_PHASES:
@@ -54,7 +60,7 @@ class Bipedal:
             self._on = leg.phase is not Phase.FOOT_FLAT or flat_s < ABANDONED_S
         elif self._is_time(gait, leg):
             self._on, self._start_s = True, gait.time_s
-        return swing_level(gait.time_s, leg) if leg and self._on else 0.0
+        return swing_level(gait.time_s, leg) if self._on else 0.0
 
     def _hear(self, gait: GaitState) -> None:
         for event in gait.events:
