@@ -90,9 +90,10 @@ class Trial:
                 body.orthosis_nm = orthosis.torque_nm(time_s)
             torques_nm.append(body.orthosis_nm)
         self.violations += held + excesses(control, pulses, np.array(torques_nm), row_s)
-        return self._judge(body.result(), pulses, np.array(torques_nm))
+        return self.judge(body.result(), pulses, np.array(torques_nm))
 
-    def _judge(self, result, pulses, torques_nm):
+    def judge(self, result, pulses, torques_nm):
+        """Compare what happened with the sound ankle's plan."""
         side, time_s = result.affected, result.signals.time_s
         swings = [swing for swing in result.swings if swing.side is side]
         rows = [slice(*np.searchsorted(time_s, [s.toe_off_s, s.contact_s])) for s in swings]

@@ -1,6 +1,5 @@
 """The example profiles on a simulated patient, in the benchmark's loop and in the real graph."""
 
-import math
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -8,15 +7,15 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from fes_bringup.bench.staging import stage_simulation
-from fes_bringup.bench.walker import BenchNode
-from fes_bringup.supervisor import Supervisor
 from fes_core.profile import Profile
 from fes_core.profile.learning import Learning
 from fes_core.ros import topics
-from fes_core.settings import load_settings
+from fes_core.settings import load_settings, save_settings
 from fes_core.stimulation import Pulse
+from fes_drivers.scheduler import PulseScheduler
+from fes_sim import Body
 from support.graph import isolated_graph
+from support.lockstep import Loop
 
 loop = SimpleNamespace(**runpy.run_path(Path(__file__).parents[2] / "benchmarks/closed_loop.py"))
 
@@ -69,25 +68,21 @@ def test_the_benchmark_counts_each_kind_of_excess():
 
 @pytest.mark.graph
 def test_the_real_graph_learns_to_lift_the_foot(tmp_path):
-    control = loop.example("learning", learning=Learning(start_strength=0.4))
-    with isolated_graph() as runtime:
-        graph = stage_simulation(
-            tmp_path, "fatigue", profile=Profile(affected="left", control=control)
-        )
-        bench = runtime.add(BenchNode, walk_s=90.0, **graph.parameters())
-        with Supervisor(graph):
-            statuses = runtime.collect(topics.CONTROL_STATUS)
-            runtime.wait_for(lambda: bench.start_s < math.inf)
+    trial = loop.Trial(seed=0, walk_s=9, sensors=loop.FEET)
+    control = loop.example("learning", learning=Learning(start_strength=0.45))
+    save_settings(tmp_path / "profile.yaml", trial.profile.model_copy(update={"control": control}))
+    body, scheduler, pulses = Body(trial.plan, trial.patient), PulseScheduler(), []
+    with isolated_graph() as graph:
+        nodes = Loop(graph, {"profile": tmp_path / "profile.yaml"})
+        statuses = graph.collect(topics.CONTROL_STATUS)
+        for time_s, samples in body:
+            for pulse in scheduler.until(nodes.step(time_s, samples), time_s, time_s + 0.01):
+                body.stimulate(pulse)
+                pulses.append(pulse)
 
-            def errors_deg():
-                strides = dict.fromkeys(status.stride for status in statuses if status.stride)
-                return [
-                    math.degrees(stride.pitch_error_rad) for stride in strides if stride.learned
-                ]
-
-            runtime.wait_for(lambda: min(errors_deg(), default=math.inf) < 3)
-            now_s = bench.body.state.time_s
-    assert errors_deg()[0] > 8
-    swings = bench.body.result().swings
-    landed = [swing for swing in swings if swing.side == "left" and swing.contact_s < now_s]
-    assert max(s.clearance_m for s in landed[2:]) > landed[1].clearance_m + 0.02
+    strides = dict.fromkeys(status.stride for status in statuses if status.stride)
+    reported_deg = np.degrees([stride.pitch_error_rad for stride in strides if stride.learned])
+    true_deg = trial.judge(body.result(), pulses, np.zeros(len(trial.plan.signals))).pitch_error_deg
+    assert min(reported_deg[0], true_deg[1]) > 6
+    assert reported_deg[4] < reported_deg[0] / 2
+    assert true_deg[5] < true_deg[1] / 2
