@@ -21,8 +21,13 @@ def kernel(function: F) -> F:
         return cast(F, numba.njit(error_model="numpy")(function))
 
 
+def specialise(function: F, *examples: Any) -> F:
+    """Fix a kernel's argument types, so that no call looks them up or compiles another version."""
+    return cast(F, cast(Any, function).compile(tuple(numba.typeof(value) for value in examples)))
+
+
 def inner(function: F) -> F:
-    """Compile a function that only kernels call. Without Python's wrappers that is much faster."""
+    """Let kernels call a function. Python can call it too, uncompiled."""
     return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
 
 

@@ -9,7 +9,7 @@ from fes_core.profile.calibration import FootMounting
 from fes_core.samples import GRAVITY_M_S2, Side, Vector
 from fes_core.signals import Array
 from fes_estimation import path
-from fes_estimation.compiled import Record, inner, kernel, layout
+from fes_estimation.compiled import Record, inner, kernel, layout, specialise
 from fes_estimation.health import HEALTH, inspect, plausible
 from fes_estimation.kalman import (
     BIAS,
@@ -52,6 +52,7 @@ ASTRAY_S, ASTRAY_M_S = 1.5, 2.5
 SETTLE_S = 0.12
 ANCHOR_AGEING_PER_S = 0.5
 MIN_PATH_SPEED_M_S = 0.12
+MAX_MOTION_S, MAX_GAP_S, MAX_CLIPPED_S = 5.0, 0.055, 0.015
 
 Motion = tuple[
     bool, float, float, float, float, float, float, float, float, float, float, float, float, float
@@ -82,7 +83,9 @@ FOOT = layout(
     anchor=int,  # The quietest recent row of this rest.
     anchor_unrest=float,
     start=int,  # The anchor of the rest before the motion; -1 where there was none.
-    left_s=float,
+    left_s=float,  # When that rest ended.
+    gap_s=float,  # The longest time between samples since then.
+    clipped_s=float,
     path_due=bool,
 )
 
@@ -95,6 +98,7 @@ class FootTracker:
         axes = segment_axes(mounting, outward(side) * math.radians(mounting.toe_out_deg))
         self._history = np.zeros((HISTORY_ROWS, path.COLUMNS))
         self._state = np.zeros(1, FOOT)
+        self._track = specialise(_track, self._state, self._history, *[0.0] * 7)
         foot = self._state[0]
         foot["axes"], foot["outward"], foot["time_s"] = axes, outward(side), -math.inf
         foot["nav"]["orientation"][0] = 1.0
@@ -103,21 +107,29 @@ class FootTracker:
 
     def update(self, time_s: float, force: Vector, gyr: Vector) -> tuple[int, Motion]:
         """Take a sample in the sensor's axes, and return its outcome and the live motion."""
-        return _track(self._state, self._history, time_s, *force, *gyr)
+        ax, ay, az = force
+        gx, gy, gz = gyr
+        return self._track(self._state, self._history, time_s, ax, ay, az, gx, gy, gz)
 
     def path(self) -> FootPath:
         """Measure the motion that a sample with the outcome `LANDED` has just completed."""
         foot = self._state[0]
-        start, rows, end_s = int(foot["start"]), int(foot["rows"]), float(foot["time_s"])
-        left_s = float(foot["left_s"])
-        if start < 0:
-            return path.unmeasured_path(left_s, end_s, "start of the motion not seen")
-        if end_s - left_s > path.MAX_MOTION_S or rows - start > HISTORY_ROWS:
-            return path.unmeasured_path(left_s, end_s, "no foot flat")
+        start, rows, fault = foot["start"], foot["rows"], _fault(foot)
+        if start < 0 or rows - start > HISTORY_ROWS:
+            return path.unmeasured_path(foot["left_s"], foot["time_s"], fault or "no foot flat")
         history = self._history.take(np.arange(start, rows), axis=0, mode="wrap")
-        measured = self._meter.measure(history, foot["anchor"] - start, foot["nav"]["gravity_m_s2"])
+        gravity_m_s2 = foot["nav"]["gravity_m_s2"]
+        measured = self._meter.measure(history, foot["anchor"] - start, gravity_m_s2, fault)
         foot["flat_rad"] = self._meter.flat_rad
         return measured
+
+
+def _fault(foot: Record) -> str:
+    if foot["clipped_s"] > MAX_CLIPPED_S:
+        return "sensor saturated"
+    if foot["gap_s"] > MAX_GAP_S:
+        return "samples lost"
+    return "no foot flat" if foot["time_s"] - foot["left_s"] > MAX_MOTION_S else ""
 
 
 @kernel
@@ -144,7 +156,7 @@ def _track(
     if broken:
         _restart(foot, force, gyr)
     else:
-        predict(foot.nav, force, gyr, dt_s)
+        predict(foot.nav, force, gyr, dt_s, foot.health.clipped)
     was_still = foot.rest.still
     _find_rest(foot, force, dt_s)
     _correct(foot, force, dt_s)
@@ -220,7 +232,8 @@ def _keep_history(
     rest, row = foot.rest, history[foot.rows % HISTORY_ROWS]
     values = (foot.time_s, *force, *vector(foot.nav.rate_rad_s), *quaternion(foot.nav.orientation))
     store(row, values)
-    row[path.CLIPPED] = foot.health.clipped
+    foot.gap_s = max(foot.gap_s, dt_s)
+    foot.clipped_s += dt_s if foot.health.clipped else 0.0
     foot.rows += 1
     if rest.still and not was_still:
         lost = foot.start < 0 and foot.time_s - foot.left_s > SETTLE_S
@@ -234,7 +247,7 @@ def _keep_history(
         foot.path_due = False
         return True
     if not foot.path_due and foot.aligned and (rest.still or foot.anchor_unrest < math.inf):
-        foot.start, foot.left_s = foot.anchor, foot.time_s
+        foot.start, foot.left_s, foot.gap_s, foot.clipped_s = foot.anchor, foot.time_s, 0.0, 0.0
         if not rest.still:
             foot.anchor_unrest = math.inf
     return False

@@ -35,6 +35,7 @@ TILT_WALK_SHARE = 0.004
 VELOCITY_WALK_M_S = 0.02
 VELOCITY_WALK_SHARE = 0.003
 BIAS_WALK_RAD_S = 0.0003
+CLIPPED_WALK_SHARE = 0.1
 # What happens between two samples is unknown: this share of the change from one to the next.
 ALIASING_SHARE = 0.3
 
@@ -78,7 +79,7 @@ def velocity_variance(before: Vector, after: Vector, dt_s: float) -> float:
 
 
 @inner
-def predict(nav: Record, force: Vector, gyr: Vector, dt_s: float) -> None:
+def predict(nav: Record, force: Vector, gyr: Vector, dt_s: float, clipped: bool) -> None:
     """Integrate one sample, given in the foot's axes."""
     last_rate, last_acc = vector(nav.rate_rad_s), vector(nav.acc_m_s2)
     rate = minus(gyr, vector(nav.bias_rad_s))
@@ -99,6 +100,9 @@ def predict(nav: Record, force: Vector, gyr: Vector, dt_s: float) -> None:
     tilt = (TILT_WALK_RAD**2 + (TILT_WALK_SHARE * norm(rate)) ** 2) * dt_s
     tilt += (ALIASING_SHARE * norm(minus(rate, last_rate)) * dt_s) ** 2 / 9.0
     velocity = velocity_variance(last_acc, acc, dt_s)
+    if clipped:
+        tilt += (CLIPPED_WALK_SHARE * norm(rate)) ** 2 * dt_s
+        velocity += (CLIPPED_WALK_SHARE * norm(force)) ** 2 * dt_s
     for i in range(ERRORS):
         added = tilt if i < VELOCITY else velocity
         covariance[i, i] += added if i < BIAS else BIAS_WALK_RAD_S**2 * dt_s

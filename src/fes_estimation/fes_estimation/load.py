@@ -22,18 +22,18 @@ SMOOTHING_S = 0.005
 MAX_LOAD = 1.5
 MAX_READING = 1e15
 WINDOW_S, WINDOW_STEP_S, REVIEW_S = 4.5, 0.04, 0.5
-# Swing fills a quarter of a stride or more, so this quantile is its middle, swing rise included.
+# Swing fills a quarter of a stride or more, so this quantile is about its median.
 UNLOADED_QUANTILE = 0.13
 # Strides take the summed load through these shares of its range. They pass between them faster
-# than sway does, and stay beyond them longer than noise does.
+# than sway does, and stay beyond them longer and more smoothly than noise does.
 LOW_SHARE, HIGH_SHARE, MIN_CROSSINGS = 0.15, 0.5, 3
-MAX_TRANSIT_S, MIN_DWELL_S = 0.33, 0.19
+MAX_TRANSIT_S, MIN_DWELL_S, MAX_JITTER = 0.33, 0.19, 0.04
 # Less than this share of the calibrated range is a seated person's fidgeting, not a softer shoe.
 MIN_RANGE_SHARE = 0.35
 FLOOR_GAIN, SPAN_GAIN = 0.5, 0.25
 # A sensor that varies by less than this share of its range through strides is dead or stuck.
 FLAT_SHARE = 0.04
-FLAT_STRIDES = 3
+FLAT_STRIDES = VOUCHING_STRIDES = 3
 
 
 def step_levels(readings: Sequence[float]) -> tuple[float, float]:
@@ -42,13 +42,16 @@ def step_levels(readings: Sequence[float]) -> tuple[float, float]:
     return ordered[int(UNLOADED_QUANTILE * len(ordered))], ordered[-2]
 
 
-def loadings(total: Sequence[float]) -> list[int]:
+def loadings(total: Sequence[float], least_range: float = 0.0) -> list[int]:
     """Return where a foot's summed load comes and goes; nowhere, unless it looks like strides.
 
     Args:
         total: A few seconds of readings, `WINDOW_STEP_S` apart.
+        least_range: The smallest range that can be walking.
     """
     floor, peak = step_levels(total)
+    if peak - floor <= least_range:
+        return []
     low, high = floor + LOW_SHARE * (peak - floor), floor + HIGH_SHARE * (peak - floor)
     crossings, transits = [], []
     loaded, left = total[0] > low, 0
@@ -61,7 +64,8 @@ def loadings(total: Sequence[float]) -> list[int]:
     if len(crossings) < MIN_CROSSINGS or median(transits) * WINDOW_STEP_S > MAX_TRANSIT_S:
         return []
     dwell_s = median(b - a for a, b in pairwise(crossings)) * WINDOW_STEP_S
-    return crossings if dwell_s >= MIN_DWELL_S else []
+    jitter = median([abs(b - a) for a, b in pairwise(total) if min(a, b) < low] or [0.0])
+    return crossings if dwell_s >= MIN_DWELL_S and jitter < MAX_JITTER * (peak - floor) else []
 
 
 class _Sensor:
@@ -118,6 +122,7 @@ class LoadTracker:
     def __init__(self, calibration: LegCalibration) -> None:
         self._heel, self._forefoot = _Sensor(calibration.heel), _Sensor(calibration.forefoot)
         self._time_s = self._keep_s = self._review_s = self.live_until_s = -math.inf
+        self._strides_s = deque([-math.inf], maxlen=VOUCHING_STRIDES)
         self.loads = NO_LOADS
 
     def update(self, time_s: float, heel: float, forefoot: float) -> bool:
@@ -144,6 +149,7 @@ class LoadTracker:
 
     def check_stride(self, duration_s: float) -> None:
         """Hear from the IMU that a stride has ended, which a sound sensor must have felt."""
+        self._strides_s.append(self._time_s)
         for sensor in (self._heel, self._forefoot):
             if sensor.recent:
                 sensor.check_stride(math.ceil(duration_s / WINDOW_STEP_S))
@@ -152,9 +158,16 @@ class LoadTracker:
         sensors = self._heel, self._forefoot
         total = [a + b for a, b in zip(self._heel.recent, self._forefoot.recent, strict=True)]
         first_span = max(self._heel.first_span, self._forefoot.first_span)
-        if len(total) < 2 or max(total) - min(total) <= MIN_RANGE_SHARE * first_span:
+        least_range = MIN_RANGE_SHARE * first_span
+        if len(total) < 2:
             return
-        if not loadings(total):
+        # The IMU can vouch for strides whose shape a strong swing rise has spoilt.
+        if first_span and 0.0 <= self._time_s - self._strides_s[0] < WINDOW_S - REVIEW_S:
+            floor, peak = step_levels(total)
+            walking = peak - floor > least_range
+        else:
+            walking = bool(loadings(total, least_range))
+        if not walking:
             return
         levels = [step_levels(sensor.recent) for sensor in sensors]
         foot_span = max(peak - floor for floor, peak in levels)

@@ -29,15 +29,13 @@ from fes_estimation.rotation import (
 )
 
 # The columns of a foot's history. Force and rate are in the foot's axes.
-TIME, FORCE, RATE, ORIENTATION, CLIPPED, COLUMNS = 0, 1, 4, 7, 11, 12
+TIME, FORCE, RATE, ORIENTATION, COLUMNS = 0, 1, 4, 7, 11
 
-MAX_MOTION_S = 5.0
-MAX_GAP_S = 0.055
-MAX_CLIPPED_S = 0.015
 MAX_DRIFT_M_S = 1.5
 MIN_STRIDE_M = 0.2
-MIN_RISE_M, STEEP_GRADE, GENTLE_GRADE, FLAT_GRADE = 0.09, 0.07, 0.045, 0.02
-FLAT_GAIN, MAX_FLAT_ERROR_RAD = 0.15, 0.07
+STEEP_RISE_M, STEEP_GRADE = 0.09, 0.07
+GENTLE_RISE_M, GENTLE_GRADE = 0.04, 0.05
+FLAT_GRADE, FLAT_GAIN, MAX_FLAT_ERROR_RAD = 0.02, 0.15, 0.07
 
 
 class PathMeter:
@@ -54,15 +52,16 @@ class PathMeter:
         self._outward = outward(side)
         self.flat_rad = 0.0
 
-    def measure(self, rows: Array, end: int, gravity_m_s2: float) -> FootPath:
+    def measure(self, rows: Array, end: int, gravity_m_s2: float, fault: str) -> FootPath:
         """Measure a motion.
 
         Args:
             rows: The foot's history from a moment of rest until now, in the next rest.
             end: The row of that second rest at which the foot was quietest.
             gravity_m_s2: What this accelerometer reads at rest.
+            fault: What is already known to be wrong with the samples.
         """
-        curves, travel, turn_rad, flaws = _solve(
+        curves, travel, turn_rad, drift_m_s = _solve(
             rows, end, gravity_m_s2, self._heel, self._toe, self._outward
         )
         time_s, pitch_rad, roll_rad, heel_m, toe_m = curves
@@ -70,7 +69,9 @@ class PathMeter:
         rest_rad = 0.5 * float(pitch_rad[0] + pitch_rad[-1])
         forward_m, leftward_m, rise_m = travel
         length_m = math.hypot(forward_m, leftward_m)
-        terrain, fault = _terrain(length_m, rise_m, forward_m * rest_rad), _fault(*flaws)
+        terrain = _terrain(length_m, rise_m, forward_m * rest_rad)
+        if drift_m_s > MAX_DRIFT_M_S:
+            fault = fault or "motion does not end at rest"
         if terrain is Terrain.LEVEL:  # The foot ends at the height where it began.
             curves[3:] -= rise_m * ((time_s - time_s[0]) / (time_s[-1] - time_s[0])) ** 2
         if not fault and length_m > MIN_STRIDE_M and abs(rise_m) < FLAT_GRADE * length_m:
@@ -89,26 +90,18 @@ def unmeasured_path(start_s: float, end_s: float, fault: str) -> FootPath:
 
 def _terrain(length_m: float, rise_m: float, sole_rise_m: float) -> Terrain:
     """Judge by the rise. A gentle one counts if the resting sole's slope would give it too."""
-    steep = abs(rise_m) > max(MIN_RISE_M, STEEP_GRADE * length_m)
-    gentle_m = GENTLE_GRADE * max(length_m, MIN_STRIDE_M)
+    steep = abs(rise_m) > max(STEEP_RISE_M, STEEP_GRADE * length_m)
+    gentle_m = max(GENTLE_RISE_M, GENTLE_GRADE * length_m)
     if steep or min(rise_m, sole_rise_m) > gentle_m or max(rise_m, sole_rise_m) < -gentle_m:
         return Terrain.UP if rise_m > 0 else Terrain.DOWN
     return Terrain.LEVEL
 
 
-def _fault(gap_s: float, clipped_s: float, drift_m_s: float) -> str:
-    if clipped_s > MAX_CLIPPED_S:
-        return "sensor saturated"
-    if gap_s > MAX_GAP_S:
-        return "samples lost"
-    return "motion does not end at rest" if drift_m_s > MAX_DRIFT_M_S else ""
-
-
 @kernel
 def _solve(
     rows: Array, end: int, gravity_m_s2: float, heel: Vector, toe: Vector, outward_sign: float
-) -> tuple[Array, Vector, float, Vector]:
-    """Return the curves, the travel, the turn and the arguments of `_fault`."""
+) -> tuple[Array, Vector, float, float]:
+    """Return the curves, the heel's travel, the turn and the drift."""
     orientations = _smooth_orientations(rows, end)
     position, drift_m_s = _integrate(rows, orientations, gravity_m_s2)
     curves = np.empty((5, end + 1))
@@ -119,18 +112,9 @@ def _solve(
         curves[1, i], curves[2, i] = pitch_and_roll(up_in_body(q), outward_sign)
         curves[3, i] = position[i, 2] + rotate(q, heel)[2] - rotate(first, heel)[2]
         curves[4, i] = position[i, 2] + rotate(q, toe)[2] - rotate(first, toe)[2]
-    return curves, vector(position[end]), heading(q), (*_flaws(rows, end), drift_m_s)
-
-
-@inner
-def _flaws(rows: Array, end: int) -> tuple[float, float]:
-    """Return the longest time between samples, and the time spent clipped."""
-    gap_s = clipped_s = 0.0
-    for i in range(1, end + 1):
-        dt_s = rows[i, TIME] - rows[i - 1, TIME]
-        gap_s = max(gap_s, dt_s)
-        clipped_s += rows[i, CLIPPED] * dt_s
-    return gap_s, clipped_s
+    x, y, _ = minus(rotate(q, heel), rotate(first, heel))
+    travel = position[end, 0] + x, position[end, 1] + y, position[end, 2]
+    return curves, travel, heading(q), drift_m_s
 
 
 @inner

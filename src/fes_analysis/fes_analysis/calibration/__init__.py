@@ -5,10 +5,10 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from fes_analysis.calibration.oscillator import fit_oscillator
 
 from fes_analysis.calibration.foot import FootWalk, calibrate_foot
 from fes_analysis.calibration.imu import Imu, limb_mounting
+from fes_analysis.calibration.oscillator import fit_oscillator
 from fes_analysis.calibration.pressure import PressureWalk
 from fes_core.profile import Profile
 from fes_core.profile.calibration import Calibration, LegCalibration, VanDerPol
@@ -88,7 +88,8 @@ def _calibrate_leg(signals: Signals, side: Side) -> _Leg:
         else:
             idle.append("foot IMU")
     stride_times_s = np.diff(landings_s).tolist()
-    if side in signals.pressure:
+    # Pedalling loads a foot as walking does, so a working IMU has the last word.
+    if side in signals.pressure and not idle:
         pressure = PressureWalk(signals.time_s, signals.pressure[side], span_s)
         fields["heel"], fields["forefoot"] = pressure.ranges()
         span_s = span_s or pressure.span_s
@@ -107,12 +108,12 @@ def _working_imus(signals: Signals, side: Side) -> tuple[dict[Segment, Imu], lis
     for segment in Segment:
         if (side, segment) in signals.imu:
             imu = Imu.from_columns(signals.time_s, signals.imu[side, segment])
-            if imu.feels_gravity():
+            if imu.works():
                 imus[segment] = imu
             else:
                 warnings.append(
-                    f"The {side} {segment} IMU is not calibrated: it does not read gravity at "
-                    "rest. Check that it works and that its unit is m/s²."
+                    f"The {side} {segment} IMU is not calibrated: it is stuck, or does not read "
+                    "gravity at rest. Check that it works and that its unit is m/s²."
                 )
     return imus, warnings
 

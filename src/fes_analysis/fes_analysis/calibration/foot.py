@@ -5,15 +5,15 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from fes_analysis.calibration.shoe import rocked_toe_out_deg, sensor_place
-from fes_estimation.gci.landmarks import LANDING_SHARE
 
 from fes_analysis.calibration.imu import Imu, gyro_bias_deg_s, main_axis, rounded, unit
+from fes_analysis.calibration.shoe import rocked_toe_out_deg, sensor_place
 from fes_core.foot import FootPath, FootState, Terrain
 from fes_core.profile.calibration import FootMounting
 from fes_core.samples import Side
 from fes_core.signals import Array
 from fes_estimation.foot import LANDED, TRACKED, FootTracker
+from fes_estimation.gci.landmarks import LANDING_SHARE
 from fes_estimation.rotation import segment_axes
 
 STRIDES, MIN_STRIDES = 10, 3
@@ -55,7 +55,7 @@ class FootWalk(NamedTuple):
 
 def calibrate_foot(imu: Imu, side: Side) -> FootWalk:
     """Find a foot's axes from gravity at foot flat and from where its strides took it."""
-    up = unit(imu.quiet_force())
+    up = unit(np.median(imu.quiet_forces(), axis=0))
     mounting = FootMounting(
         up=rounded(up),
         forward=rounded(np.cross(up, main_axis(imu.rate, up))),
@@ -80,7 +80,9 @@ def calibrate_foot(imu: Imu, side: Side) -> FootWalk:
     at_sensor = mounting.model_copy(update={"toe_ahead_m": 0.0, "height_m": 0.0})
     states, paths = _track(imu, at_sensor, side)
     strides = _straight_strides(paths)[0]
-    if strides:
+    if strides and strides[0].fault:
+        warnings.append(f"The {side} foot is calibrated only roughly: {strides[0].fault}.")
+    elif strides:
         shoe = sensor_place(strides, states)
         rocks = [state for state in states if state.time_s < strides[0].time_s[0]]
         if (toe_out_deg := rocked_toe_out_deg(rocks, mounting.toe_out_deg)) is not None:
@@ -108,13 +110,15 @@ def _straight_strides(paths: list[FootPath]) -> tuple[list[FootPath], float]:
     strides = [
         path
         for path in paths
-        if not path.fault
-        and math.hypot(path.forward_m, path.leftward_m) > MIN_STRIDE_M
+        if math.hypot(path.forward_m, path.leftward_m) > MIN_STRIDE_M
         and path.time_s[-1] - path.time_s[0] < MAX_STRIDE_MOTION_S
         and abs(path.turn_rad) < MAX_TURN_RAD
     ]
     if len(strides) < MIN_STRIDES:
         return [], 0.0
+    # A faulty stride still shows which way the foot went, if there are too few others.
+    sound = [path for path in strides if not path.fault]
+    strides = sound if len(sound) >= MIN_STRIDES else strides
     # Seen from the foot's heading half-way through the stride.
     travel = np.array(
         [complex(p.forward_m, p.leftward_m) * np.exp(-0.5j * p.turn_rad) for p in strides]
@@ -134,7 +138,7 @@ def _flat_up(imu: Imu, strides: list[FootPath]) -> Array:
 
 
 def _walked_backwards(strides: list[FootPath], course_rad: float) -> bool:
-    """Tell by the foot's leading end: whichever way people walk, the heel rises more than the toe."""
+    """Tell by which end of the foot rises more: whichever way people walk, that is the heel."""
     pitches = [path.pitch_rad * math.cos(course_rad) for path in strides]
     leading, trailing = np.median([(pitch.max(), -pitch.min()) for pitch in pitches], axis=0)
     return bool(leading > max(BACKWARD_RATIO * trailing, BACKWARD_PITCH_RAD))

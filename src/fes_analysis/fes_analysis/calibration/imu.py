@@ -11,7 +11,7 @@ from fes_core.signals import Array
 
 STANDING_WINDOW_S = 0.5
 STANDING_SD_RAD_S, STANDING_SD_M_S2, MAX_BIAS_RAD_S = 0.03, 0.25, 0.35
-GRAVITY_TOLERANCE = 0.2
+GRAVITY_TOLERANCE = 0.35
 MIN_SAMPLES = 10
 # A limb that is still at a greater angle to its mean in walking belongs to a seated person.
 STANDING_COSINE = 0.92
@@ -36,15 +36,16 @@ class Imu(NamedTuple):
     def samples(self) -> Iterator[tuple[float, Vector, Vector]]:
         return zip(self.time_s.tolist(), self.force.tolist(), self.rate.tolist(), strict=True)
 
-    def quiet_force(self) -> Array:
-        """Return the median specific force of the calmest quarter of the samples."""
+    def quiet_forces(self) -> Array:
+        """Return the specific force in the calmest quarter of the samples."""
         rates = np.linalg.norm(self.rate, axis=1)
-        return np.asarray(np.median(self.force[rates <= np.quantile(rates, 0.25)], axis=0))
+        return self.force[rates <= np.quantile(rates, 0.25)]
 
-    def feels_gravity(self) -> bool:
-        if len(self.time_s) < MIN_SAMPLES:
+    def works(self) -> bool:
+        if len(self.time_s) < MIN_SAMPLES or not np.ptp(self.force, axis=0).any():
             return False
-        return bool(abs(np.linalg.norm(self.quiet_force()) / GRAVITY_M_S2 - 1) < GRAVITY_TOLERANCE)
+        size_m_s2 = np.median(np.linalg.norm(self.quiet_forces(), axis=1))
+        return bool(abs(size_m_s2 / GRAVITY_M_S2 - 1) < GRAVITY_TOLERANCE)
 
     def standing(self) -> list["Imu"]:
         """Return the short windows in which the sensor did not move."""

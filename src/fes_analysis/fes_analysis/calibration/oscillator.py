@@ -1,14 +1,14 @@
-"""Fitting the Van der Pol oscillator to the unaffected shank, by sequential quadratic programming."""
+"""Fitting the Van der Pol oscillator to a shank by sequential quadratic programming."""
 
 import math
 from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
-from fes_estimation.gci.van_der_pol import CYCLE_POINTS, limit_cycle
 
 from fes_core.profile.calibration import VanDerPol
 from fes_core.signals import Array
+from fes_estimation.gci.van_der_pol import CYCLE_POINTS, limit_cycle
 
 DAMPING_BOUNDS, ASYMMETRY_BOUNDS = (0.2, 1.5), (-2.0, 2.0)
 STRIDE_TOLERANCE = 0.25

@@ -33,12 +33,17 @@ class PressureWalk:
             return
         start_s, end_s = span_s or time_s[whole][[0, -1]]
         grid = np.arange(start_s, end_s, WINDOW_STEP_S)
+        if len(grid) < 2:
+            return
         even = np.array([np.interp(grid, time_s[whole], column) for column in values[whole].T])
         size, hop = round(WINDOW_S / WINDOW_STEP_S), round(WINDOW_HOP_S / WINDOW_STEP_S)
         total = even.sum(axis=0)
         spans = [slice(i, i + size) for i in range(0, max(len(grid) - size, 0) + 1, hop)]
-        found = [rows for rows in spans if len(grid) > 1 and loadings(total[rows].tolist())]
-        found = [rows for rows in found if np.ptp(total[rows]) > 0.5 * np.ptp(total)][:WINDOWS]
+        least = MIN_RANGE_SHARE * float(np.ptp(np.quantile(total, (0.01, 0.99))))
+        if span_s is None:
+            found = [rows for rows in spans if loadings(total[rows].tolist(), least)][:WINDOWS]
+        else:  # They are strides whatever their shape, if the sensors give more than noise.
+            found = spans[:WINDOWS] if np.diff(total).std() < total.std() else []
         if found:
             self._windows = [even[:, rows] for rows in found]
             self.span_s = float(grid[found[0]][0]), float(grid[found[-1]][-1])

@@ -22,7 +22,9 @@ MIN_LIFT_M_S, MIN_SWING_S = 0.2, 0.1
 LIFT_LOAD, LANDING_LOAD = 0.08, 0.2
 
 MIN_STRIDE_S, MAX_STRIDE_S = 0.5, 5.0
-PHASE_GAIN, PLACE_GAIN, PACE_GAIN = 0.7, 0.25, 0.2
+PHASE_GAIN, PLACE_GAIN, PACE_GAIN, MAX_PACE_GAIN = 0.7, 0.25, 0.15, 0.7
+# A stride across a loss of lock may hold a pause. Its swing says how long it can have been.
+MIN_SWING_SHARE = 0.28
 # A whole swing and the start of another: a single step is not yet a walk.
 LANDMARKS_TO_LOCK = 4
 # How far the index may pass a landmark that has not come, and how long it then waits for it.
@@ -39,6 +41,7 @@ class _Foot:
         self.next = UNKNOWN
         self.due = math.inf
         self.time_s = -math.inf
+        self.longest_stride_s = MAX_STRIDE_S
         self._peak_m_s = 0.0
         self._ready = False
 
@@ -78,8 +81,11 @@ class _Foot:
     def lose(self) -> None:
         self.next, self.due, self._ready = UNKNOWN, math.inf, False
 
-    def slow_down(self) -> None:
-        self.due, self._peak_m_s = math.inf, self._peak_m_s if self.next != LIFT else 0.0
+    def stop(self) -> None:
+        """Expect nothing more of this walk. The next may be much slower."""
+        self.due = math.inf
+        if self.next == LIFT:
+            self._peak_m_s = 0.0
 
 
 class LandmarkOscillator:
@@ -93,7 +99,7 @@ class LandmarkOscillator:
             unaffected: (self._unaffected, self._affected),
             unaffected.other: (self._affected, self._unaffected),
         }
-        self._time_s = self._landmark_s = -math.inf
+        self._time_s = self._landmark_s = self._stopped_s = -math.inf
         self._phase = self._shown = 0.0
         self._landmarks = 0
 
@@ -113,12 +119,17 @@ class LandmarkOscillator:
             self._advance(time_s, this, other)
         landmark = this.by_load(loads) if speed_m_s is None else this.by_speed(speed_m_s)
         if landmark is not None:
-            # One foot that swings while the other stays put is not walking.
-            idle = other.next == LIFT and other.due == math.inf
-            if idle and time_s - other.time_s < MAX_BRIDGE_S:
-                self._landmarks -= self._landmarks == LANDMARKS_TO_LOCK - 1
+            if self._landmarks < LANDMARKS_TO_LOCK and time_s - other.time_s < MAX_BRIDGE_S:
+                self._demand_turns(other)
             self._observe(time_s, this, landmark)
         return 100.0 * (self._shown % 1.0) if self._landmarks >= LANDMARKS_TO_LOCK else None
+
+    def _demand_turns(self, other: _Foot) -> None:
+        """Hold off the lock while both feet move at once, or the other has not moved at all."""
+        if other.next == BRAKE:
+            self._landmarks = 0
+        elif other.next == LIFT and other.due == math.inf:
+            self._landmarks = min(self._landmarks, LANDMARKS_TO_LOCK - 2)
 
     def _advance(self, time_s: float, this: _Foot, other: _Foot) -> None:
         dt_s = time_s - self._time_s
@@ -133,9 +144,9 @@ class LandmarkOscillator:
             self._shown = shown
         lost = time_s - self._landmark_s > MAX_COAST * self._stride_s or dt_s < -CLOCK_RESET_S
         if lost or self._phase > due + PATIENCE:
-            self._landmarks = 0
-            this.slow_down()
-            other.slow_down()
+            self._landmarks, self._stopped_s = 0, time_s
+            this.stop()
+            other.stop()
 
     def _observe(self, time_s: float, foot: _Foot, landmark: int) -> None:
         place = foot.places[landmark]
@@ -148,13 +159,24 @@ class LandmarkOscillator:
         self._time_s = self._landmark_s = time_s
         foot.due = place + (foot.places[foot.next] - place) % 1.0
 
+        if landmark == LANDING:
+            foot.longest_stride_s = max(
+                (time_s - foot.seen_s[LIFT]) / MIN_SWING_SHARE, MIN_STRIDE_S
+            )
         previous_s, foot.seen_s[landmark] = foot.seen_s[landmark], time_s
         stride_s = time_s - previous_s
         if MIN_STRIDE_S < stride_s < MAX_STRIDE_S:
-            self._stride_s += PACE_GAIN * (stride_s - self._stride_s)
+            self._follow_pace(
+                stride_s if previous_s > self._stopped_s else min(stride_s, foot.longest_stride_s)
+            )
             leads = foot is self._unaffected or self._unaffected.seen_s[LANDING] < previous_s
             if landmark == LANDING and leads and self._landmarks > LANDMARKS_TO_LOCK:
                 self._learn_places(foot.places[LANDING], previous_s, stride_s)
+
+    def _follow_pace(self, stride_s: float) -> None:
+        """Average out a stride's scatter, but follow a real change of pace at once."""
+        change = math.log(stride_s / self._stride_s)
+        self._stride_s *= math.exp(min(PACE_GAIN + abs(change), MAX_PACE_GAIN) * change)
 
     def _learn_places(self, origin: float, start_s: float, stride_s: float) -> None:
         for foot in (self._unaffected, self._affected):
