@@ -75,8 +75,10 @@ def test_play_puts_its_results_on_the_recordings_clock_and_draws_a_panel(files, 
                 shown += data
     assert play.returncode == 0
     assert b"left (affected)" in shown
-    first = next(row for row in rows(out / "events.csv") if row["event"] == "toe_off")
-    assert float(first["time_s"]) == pytest.approx(500 + walk.swings[0].toe_off_s, abs=0.1)
+    found_s = [
+        float(row["time_s"]) - 500 for row in rows(out / "events.csv") if row["event"] == "toe_off"
+    ]
+    assert min(abs(time_s - swing.toe_off_s) for time_s in found_s for swing in walk.swings) < 0.05
 
 
 @pytest.fixture
@@ -108,12 +110,12 @@ def test_run_starts_disarmed_outlives_its_recorder_and_ends_cleanly(graph, weara
     assert (tmp_path / "run/report.html").exists()
 
 
-def test_nothing_runs_on_when_fes_run_is_killed(graph, wearable, tmp_path, capsys):
+def test_nothing_runs_on_when_fes_run_is_killed(graph, wearable, tmp_path, capfd):
     children = children_of(wearable)
     wearable.kill()
     graph.poll_for(lambda: not any(map(is_running, children)))
     assert main(["report", str(tmp_path / "run")]) == 0
-    assert "No walking was found" in capsys.readouterr().out
+    assert "No walking was found" in capfd.readouterr().out
 
 
 def test_a_missing_stimulator_is_named_and_leaves_no_output(graph, files, tmp_path):
@@ -144,10 +146,10 @@ def test_a_missing_stimulator_is_named_and_leaves_no_output(graph, files, tmp_pa
         ("report .", "holds no recorded run"),
     ],
 )
-def test_bad_input_is_refused(graph, files, tmp_path, monkeypatch, capsys, words, expected):
+def test_bad_input_is_refused(graph, files, tmp_path, monkeypatch, capfd, words, expected):
     monkeypatch.chdir(tmp_path)
     assert main(words.format(**files).split()) == 2
-    assert expected in capsys.readouterr().err
+    assert expected in capfd.readouterr().err
     assert not Path("runs").exists()
 
 

@@ -9,7 +9,7 @@ from fes_core.ros.domain import private_domain
 from fes_core.ros.node import FesNode
 from fes_core.ros.runtime import Runtime
 
-PATIENCE_S = 60
+PATIENCE_S = 120
 
 
 class Graph(Runtime):

@@ -60,9 +60,11 @@ class StandIn(DeviceNode):
 
     def is_ready(self) -> bool:
         """Tell whether every node is there."""
-        recorder = ("recorder", self.get_namespace()) in self.get_node_names_and_namespaces()
-        recorder = recorder or time.monotonic() > self._recorder_due_s
-        return recorder and not self._awaited and self._arm.service_is_ready()
+        if self._awaited or not self._arm.service_is_ready():
+            return False
+        last = self.resolve_topic_name(topics.TOPICS[-1].name)
+        listeners = [each.node_name for each in self.get_subscriptions_info_by_topic(last)]
+        return "recorder" in listeners or time.monotonic() > self._recorder_due_s
 
     def connect(self) -> None:
         self.stimulator = create_emulator(self.rig.stimulator)
