@@ -94,9 +94,11 @@ class GaitDetector:
         model = self._model
         if model.steps or not phases:
             return False
-        if other and not (other.motion.foot.still and bears_the_body(other)):
+        if other and not bears_the_body(other):
             return False
-        return phases.phase not in SWING_PHASES or bool(model.swinging and phases.stood_level)
+        if phases.phase in SWING_PHASES:
+            return bool(model.swinging and phases.stood_level)
+        return other is None or other.motion.foot.still
 
     def _follow(self, event: GaitEvent, phases: FootPhases) -> None:
         model, side = self._model, event.side
