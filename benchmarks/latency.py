@@ -170,7 +170,8 @@ def measure(kind, rate_hz, walk_s):
             if kind == "full":
                 wait(runtime, lambda: time.monotonic() > bench.start_s)
             else:
-                wait(runtime, lambda: (folder / "bag/metadata.yaml").exists())
+                files = folder / ARRIVALS, folder / "bag/metadata.yaml"
+                wait(runtime, lambda: all(file.exists() and file.stat().st_size for file in files))
                 runtime.spin_until(lambda: False, SETTLE_S)
             start_s, samples = time.monotonic(), []
             for tenth in range(11):
