@@ -1,6 +1,6 @@
 """One output, whose bursts are shaped so that the guard has nothing to cut."""
 
-from fes_core.profile.control import Prescription
+from fes_core.profile.channels import Prescription
 from fes_core.profile.limits import Limits
 from fes_core.stimulation import ChannelCommand
 
