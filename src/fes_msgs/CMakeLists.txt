@@ -12,9 +12,6 @@ if(SKBUILD)
   set(ENV{AMENT_PREFIX_PATH} "${ros_prefix}")
   set(CMAKE_INSTALL_PREFIX "${SKBUILD_DATA_DIR}" CACHE PATH "" FORCE)
   set(BUILD_TESTING OFF CACHE BOOL "" FORCE)
-  # One compilation for each library, not for each message, is several times faster.
-  set(CMAKE_UNITY_BUILD ON)
-  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
   # What colcon installs for fes_bringup beside its code.
   install(DIRECTORY ../../launch ../../config DESTINATION share/fes_bringup
     PATTERN __pycache__ EXCLUDE)
@@ -42,8 +39,6 @@ endforeach()
 
 file(GLOB interfaces RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
-# Its files repeat the names of their static variables.
-set_target_properties(${PROJECT_NAME}__rosidl_generator_c PROPERTIES UNITY_BUILD OFF)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
