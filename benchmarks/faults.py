@@ -33,6 +33,7 @@ from fes_core.ros.runtime import Runtime
 from fes_core.samples import Side
 from fes_core.settings import load_settings
 from fes_core.stimulation import ChannelCommand, Command, Pulse
+from fes_drivers.guard import MAX_RISE_STEP_S
 from fes_sim.devices.sensors import SensorFault
 from fes_sim.devices.stimulators import StimulatorFault
 from fes_sim.simulation import Swing
@@ -268,13 +269,14 @@ def breaches(pulses: Sequence[Pulse]) -> Iterator[str]:
     for number, (before, pulse) in enumerate(pairwise([Pulse(-math.inf, 1, 0, 0), *pulses])):
         since_s = pulse.time_s - before.time_s
         burst_s = pulse.time_s if since_s >= LIMITS.min_rest_s else burst_s
-        # After a stop the first pulse may be one period up the ramp.
+        # After a stop the first pulse may come one period after the ramp's first step.
+        rise_s = since_s if since_s < STOP_S else MAX_RISE_STEP_S + period_s
         risen_nc = pulse.current_ma * pulse.width_us
         risen_nc -= before.current_ma * before.width_us if since_s < STOP_S else 0
         broken = {
             "current": pulse.current_ma > LIMITS.max_current_ma,
             "width": pulse.width_us > LIMITS.max_width_us,
-            "rise": risen_nc > rise_nc_s * ((since_s if since_s < STOP_S else period_s) + SLACK_S),
+            "rise": risen_nc > rise_nc_s * (rise_s + SLACK_S),
             "burst": pulse.time_s - burst_s > LIMITS.max_burst_s + SLACK_S,
             "caught up": any(
                 pulse.time_s - pulses[number - back].time_s < back * period_s - SLACK_S

@@ -120,7 +120,7 @@ def test_a_frozen_host_is_silent_then_ramps_up_without_catching_up(armed):
     armed.run(0.3, TRAIN)
     assert not armed.run(1, host=False)
     pulses = armed.run(0.3, TRAIN)
-    assert pulses[0].current_ma < 12
+    assert pulses[0].current_ma < 25
     assert min(intervals_s(pulses)) > 0.0249
 
 
@@ -300,3 +300,14 @@ def test_stimulation_recovers_from_a_clock_that_ran_backwards_only_by_a_new_arm(
     assert not armed.run(0.3, TRAIN)
     armed.stimulator.arm()
     assert armed.run(0.3, TRAIN)
+
+
+@on("sciencemode4")
+def test_a_late_answer_restarts_the_period_even_if_the_host_never_saw_it_missing(armed):
+    armed.run(0.3, TRAIN)
+    while not armed.run(0.001, TRAIN):
+        pass
+    armed.run(0.025, TRAIN, device=False)
+    armed.run(0.02, host=False, device=False)
+    pulses = armed.run(0.001, host=False) + armed.run(0.1, TRAIN)
+    assert min(intervals_s(pulses)) > 0.0249

@@ -21,7 +21,7 @@ LOST_ANSWER_S = 0.5
 # Longer than the RehaStim 2's watchdog and the wait for its next greeting.
 HANDSHAKE_S = 2.0
 KEEP_ALIVE_S = 0.3
-POLL_S = 0.002
+POLL_S = 0.005
 READ_BYTES = 4096
 
 
@@ -78,21 +78,22 @@ class PulsedStimulator(ABC):
     def update(self, trains: Sequence[ChannelCommand]) -> list[Pulse]:
         # The time is taken before reading, so that a pause of this process is not blamed on the
         # device.
-        now_s, was_behind = self._clock(), self.behind
+        now_s, asked_s = self._clock(), self._asked_s()
         self._read()
-        waited_s = now_s - self._unanswered[0][0] if self._unanswered else 0.0
-        if waited_s > LOST_ANSWER_S:
+        if now_s - self._asked_s() > LOST_ANSWER_S:
             raise StimulatorError("the stimulator stopped answering")
-        self.behind = waited_s > self.answer_s
-        if self.behind or was_behind:
+        self.behind = now_s - self._asked_s() > self.answer_s
+        if (read_s := self._clock()) - asked_s > self.answer_s:
             # A late pulse may have been given just now, so every period starts again.
-            self._scheduler.restart(self._channels, self._clock())
+            self._scheduler.restart(self._channels, read_s)
         if self.behind:
-            self.next_s = now_s + POLL_S
+            self.next_s = inf
         elif now_s < self._sent_s + self.spacing_s:
             self.next_s = self._sent_s + self.spacing_s
         else:
             self._send_due(trains, now_s)
+        if self._unanswered:
+            self.next_s = min(self.next_s, now_s + POLL_S)
         confirmed, self._confirmed = self._confirmed, []
         return confirmed
 
@@ -115,6 +116,10 @@ class PulsedStimulator(ABC):
                 self.port.reset_output_buffer()
         with suppress(*PORT_ERRORS):
             self.port.close()
+
+    def _asked_s(self) -> float:
+        """Return when the oldest request that is still unanswered was sent."""
+        return self._unanswered[0][0] if self._unanswered else inf
 
     def _send_due(self, trains: Sequence[ChannelCommand], now_s: float) -> None:
         rounded = []
