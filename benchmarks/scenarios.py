@@ -26,6 +26,9 @@ from fes_sim.judging import OTHER_ROWS, WALKING_ROWS, Row, Verdict, judge
 
 DEFAULT = Profile(affected=Side.LEFT).control.controller
 FIRST_STEP = "+ first step"
+THESIS = "bipedal_thesis"
+SLOWEST_STRIDE_S = 2.4  # Of the table's walks. The thesis calibrates on ten slow steps.
+THRESHOLDS = {"swing_speed_m_s", "trend_m_s2", "still_rate_deg_s"}
 ROWS = (*WALKING_ROWS, *OTHER_ROWS)
 FEET = ("foot", "pressure")
 SENSORS = (*FEET, "shank")  # The table has controllers that need a shank.
@@ -40,8 +43,17 @@ def variant(profile: Profile, name: str) -> Profile:
     settings = profile.model_dump()
     settings["detection"]["assist_first_step"] = name == FIRST_STEP
     settings["control"]["controller"] = DEFAULT if name == FIRST_STEP else name
-    if name == "bipedal_thesis":
+    if name == THESIS:
         settings["detection"] |= {"contact": "threshold", "direction": "dtd"}
+    return Profile.model_validate(settings)
+
+
+def with_thresholds(profile: Profile, source: Profile) -> Profile:
+    """Return the profile with the step time and the thresholds of another calibration."""
+    settings = profile.model_dump()
+    settings["calibration"]["step_s"] = source.calibration.step_s
+    for side in Side:
+        settings["calibration"][side] |= source.calibration.leg(side).model_dump(include=THRESHOLDS)
     return Profile.model_validate(settings)
 
 
@@ -74,14 +86,21 @@ def perform(seed: int, names: list[str]) -> dict[tuple[str, str], Verdict]:
     """Judge one person: every controller on the table's scenarios, the default on the others."""
     gc.disable()  # The stored states hold no cycles, and searching them is slow.
     affected = list(Side)[seed % 2]
-    walk = simulate("walk", seed, affected=affected, sensors=SENSORS)
-    profile = calibrate(walk.signals, affected).profile
+    usual, slow = (
+        calibrate(
+            simulate("walk", seed, affected=affected, sensors=SENSORS, stride_s=stride_s).signals,
+            affected,
+        ).profile
+        for stride_s in (None, SLOWEST_STRIDE_S)
+    )
+    profiles = {name: variant(usual, name) for name in names}
+    profiles[THESIS] = variant(with_thresholds(usual, slow), THESIS)
     verdicts = {}
     for scenario in (scenario for scenario in SCENARIOS if scenario not in LEFT_OUT):
         in_table = any(row.scenario == scenario for row in ROWS)
         tried, sensors = (names, SENSORS) if in_table else (names[:2], FEET)
         simulation = simulate(scenario, seed, affected=affected, sensors=sensors)
-        results = stimulate(simulation, {name: variant(profile, name) for name in tried})
+        results = stimulate(simulation, {name: profiles[name] for name in tried})
         verdicts |= {(scenario, name): verdict for name, verdict in results.items()}
     return verdicts
 
