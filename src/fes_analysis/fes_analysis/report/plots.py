@@ -84,7 +84,8 @@ def plot_cycles(walk: Walk, cycles: Mapping[Side, Cycles]) -> Chart | None:
                 axes.plot(PERCENT, middle, color=colour, label=side_label(walk, side))
                 axes.plot(toe_off, np.interp(toe_off, PERCENT, middle), "o", color=colour)
             axes.set(title=title, xlim=(0, 100), xlabel="Stride, from contact to contact (%)")
-            axes.update_datalim([(0, -10), (0, 10)])
+            axes.update_datalim([(0, -5), (0, 5)])
+            axes.set_ymargin(0.12)  # room for the stimulation's band
             if walk.summary.affected in curves:
                 _shade_stimulation(axes, np.median(curves[walk.summary.affected][2], axis=0))
         drawn.axes[0].plot([], [], "o", color="grey", label="Toe-off")

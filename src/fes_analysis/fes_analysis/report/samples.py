@@ -33,7 +33,7 @@ class Timeline:
         """Take a block of rows."""
         bins = np.searchsorted(self.edges_s[1:-1], block["time_s"])
         for activity, rows in self.activity_rows.items():
-            np.add.at(rows, bins, block["activity"] == activity)
+            rows += np.bincount(bins[block["activity"] == activity.value], minlength=len(rows))
         np.fmax.at(self.stimulation, bins, block["stimulation"])
         np.fmax.at(self.high_deg, bins, block[self._pitch])
         np.fmin.at(self.low_deg, bins, block[self._pitch])

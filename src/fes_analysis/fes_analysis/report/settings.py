@@ -33,7 +33,7 @@ def settings_table(summary: Summary, profile: Profile) -> Table:
     }
     for key, value in profile.control.model_dump(mode="json", exclude_none=True).items():
         if key not in LEFT_OUT and value != []:
-            rows[key.replace("_", " ").capitalize()] = _words(value)
+            rows[key.replace("_", " ").capitalize().replace("Gci", "GCI")] = _words(value)
     limits = profile.limits
     rows["Limits"] = _words(limits.model_dump()) if limits else "none set: the simulator's apply"
     return Table([], list(rows.items()))
