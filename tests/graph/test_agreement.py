@@ -5,79 +5,26 @@ from operator import itemgetter
 import numpy as np
 import pytest
 from rclpy.qos import qos_profile_sensor_data
-from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu
 
 from fes_analysis import Pipeline, read_recording, replay
 from fes_bringup.bench.staging import SCENARIO_CONTROL
-from fes_bringup.recorder.node import RecorderNode
 from fes_bringup.run_results import write_run_results
 from fes_control.ros.control_node import ControlNode
 from fes_core.gait import SWING_PHASES
 from fes_core.profile import Profile
-from fes_core.profile.limits import simulated_limits
 from fes_core.ros import topics
-from fes_core.ros.convert import NS_PER_S
-from fes_core.samples import ImuSample, Side
+from fes_core.samples import Side
 from fes_core.settings import load_settings, save_settings
-from fes_core.stimulation import StimulatorStatus
-from fes_drivers.guard import Guard
 from fes_estimation.ros.estimation_node import EstimationNode
-from fes_gait.ros.gait_node import GaitNode
 from support.graph import isolated_graph
 from support.live import edges_s, rows
+from support.lockstep import START_S, Loop
 
 pytestmark = pytest.mark.graph
 
-START_S = 1000.0
 SAMPLE_S = 0.01
-HOPS = 5
 WALK = slice(200, 800)
-
-
-class Loop:
-    """Estimation, gait and control, with a guard in the stimulator's place."""
-
-    def __init__(self, graph, files, **options):
-        self.graph, self.armed = graph, True
-        kinds = [EstimationNode, GaitNode, ControlNode, *[RecorderNode] * ("out" in options)]
-        self.nodes = [graph.add(kind, use_sim_time=True, **files, **options) for kind in kinds]
-        self.clock = graph.probe.create_publisher(Clock, "/clock", 1)
-        self.send = {topic: graph.sender(topic) for topic in topics.SENSOR_TOPICS}
-        self.send_status = graph.sender(topics.STIMULATOR_STATUS)
-        self.states, self.commands = graph.collect(topics.GAIT_STATE), graph.collect(topics.COMMAND)
-        self.guard = Guard(simulated_limits())
-        self.guard.arm()
-        graph.wait_for(lambda: self.clock.get_subscription_count() == len(self.nodes))
-
-    def play(self, signals, delay_s=0.0, offset_s=0.0, silent=lambda sample: False):
-        for time_s, samples in signals.rows():
-            now_s = START_S + time_s
-            message = Clock()
-            message.clock.sec, message.clock.nanosec = divmod(
-                round((now_s + delay_s) * NS_PER_S), NS_PER_S
-            )
-            self.clock.publish(message)
-            self.settle()
-            for sample in sorted(samples, key=lambda sample: sample.side is Side.LEFT):
-                if not silent(sample):
-                    is_imu = isinstance(sample, ImuSample)
-                    topic = topics.IMU[sample[1:3]] if is_imu else topics.PRESSURE[sample.side]
-                    self.send[topic](sample._replace(time_s=now_s + offset_s))
-            self.settle()
-            if self.commands:
-                self.guard.submit(self.commands[-1], now_s + delay_s)
-            channels = self.guard.output(now_s + delay_s) if self.armed else ()
-            self.send_status(StimulatorStatus(now_s, self.armed, channels=channels))
-            self.settle()
-
-    def settle(self):
-        """Run all that is queued, and what that causes. In one process, DDS delivers at once."""
-        for _ in range(HOPS):
-            self.graph.wait_for(self.graph.probe.executor.create_task(lambda: None).done)
-
-    def stimulated_s(self):
-        return [command.time_s - START_S for command in self.commands if command.channels]
 
 
 def wanted_s(profile, signals):

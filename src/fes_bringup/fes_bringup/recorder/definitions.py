@@ -33,7 +33,10 @@ def define(message_type: type) -> Definition:
 
 def _read(shared_file: str) -> str:
     package = Path(inspect.getfile(import_module(shared_file.partition("/")[0])))
-    prefixes = [*package.parents, *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)]
+    prefixes = [
+        *map(str, package.parents),
+        *os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep),
+    ]
     for path in (Path(prefix, "share", shared_file) for prefix in prefixes):
         if path.is_file():
             return path.read_text(encoding="utf-8")
