@@ -75,8 +75,8 @@ class _Leg:
         speed_m_s = math.hypot(motion[FORWARD_M_S], motion[LEFTWARD_M_S]) if motion else None
         gci_percent = self._cycle.update(time_s, self._side, speed_m_s, loads, shank_rad)
         head = time_s, self._side, motion is not None
-        tail = shank_rad, shank_rate_rad_s, thigh_rad, gci_percent, path
-        return FootState._make(head + (motion or NO_MOTION) + loads + tail)
+        tail = loads[0], loads[1], shank_rad, shank_rate_rad_s, thigh_rad, gci_percent, path
+        return tuple.__new__(FootState, head + (motion or NO_MOTION) + tail)  # Three times faster.
 
 
 class Estimator:

@@ -5,6 +5,7 @@ length of time changes nothing, so a seated load stays low.
 """
 
 import math
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
@@ -22,8 +23,7 @@ SMOOTHING_S = 0.005
 MAX_LOAD = 1.5
 MAX_READING = 1e15
 WINDOW_S, WINDOW_STEP_S, REVIEW_S = 4.5, 0.04, 0.5
-# Swing fills a quarter of a stride or more, so this quantile is about its median.
-UNLOADED_QUANTILE = 0.13
+GLITCH_SHARE = 0.03
 # Strides take the summed load through these shares of its range. They pass between them faster
 # than sway does, and stay beyond them longer and more smoothly than noise does.
 LOW_SHARE, HIGH_SHARE, MIN_CROSSINGS = 0.15, 0.5, 3
@@ -37,9 +37,14 @@ FLAT_STRIDES = VOUCHING_STRIDES = 3
 
 
 def step_levels(readings: Sequence[float]) -> tuple[float, float]:
-    """Return the unloaded and the peak level of readings that span some strides."""
+    """Return the unloaded and the peak level of readings that span some strides.
+
+    The first is the median of the low readings, so it does not depend on how many there are.
+    """
     ordered = sorted(readings)
-    return ordered[int(UNLOADED_QUANTILE * len(ordered))], ordered[-2]
+    lowest, peak = ordered[int(GLITCH_SHARE * len(ordered))], ordered[-2]
+    unloaded = bisect_right(ordered, lowest + LOW_SHARE * (peak - lowest))
+    return ordered[(unloaded - 1) // 2], peak
 
 
 def loadings(total: Sequence[float], least_range: float = 0.0) -> list[int]:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fes_analysis.calibration.foot import FootWalk, calibrate_foot
+from fes_analysis.calibration.foot import FootWalk, Survey, calibrate_foot, walked_backwards
 from fes_analysis.calibration.imu import Imu, limb_mounting
 from fes_analysis.calibration.oscillator import fit_oscillator
 from fes_analysis.calibration.pressure import PressureWalk
@@ -36,7 +36,6 @@ class _Leg(NamedTuple):
     calibration: LegCalibration
     landings_s: list[float]
     stride_times_s: list[float]
-    warnings: list[str]
     idle: list[str]  # The sensors that showed no strides.
 
 
@@ -44,9 +43,18 @@ def calibrate(signals: Signals, affected: Side) -> CalibrationResult:
     """Calibrate on the first standing and strides of a recording."""
     if len(signals):
         signals = signals[: np.searchsorted(signals.time_s, signals.time_s[0] + CALIBRATION_S)]
-    legs = {side: _calibrate_leg(signals, side) for side in Side}
+    imus, warnings = _working_imus(signals)
+    surveys = {
+        side: Survey.take(imus[side].pop(Segment.FOOT), side)
+        for side in Side
+        if Segment.FOOT in imus[side]
+    }
+    if backwards := walked_backwards(surveys.values()):
+        warnings.append("The first strides look like backward ones, and are taken as such.")
+    feet = {side: calibrate_foot(survey, side, backwards) for side, survey in surveys.items()}
+    warnings += [warning for foot in feet.values() for warning in foot.warnings]
+    legs = {side: _calibrate_leg(signals, side, feet.get(side), imus[side]) for side in Side}
     stride_times_s = [time_s for leg in legs.values() for time_s in leg.stride_times_s]
-    warnings = [warning for leg in legs.values() for warning in leg.warnings]
     pace = {}
     if stride_times_s:
         pace["step_s"] = round(float(np.clip(np.median(stride_times_s) / 2, *STEP_BOUNDS_S)), 2)
@@ -63,23 +71,22 @@ def calibrate(signals: Signals, affected: Side) -> CalibrationResult:
     calibration = Calibration(
         left=legs[Side.LEFT].calibration,
         right=legs[Side.RIGHT].calibration,
-        van_der_pol=_oscillator(signals, affected.other, legs[affected.other]),
+        van_der_pol=_oscillator(imus[affected.other].get(Segment.SHANK), legs[affected.other]),
         **pace,
     )
     profile = Profile(affected=affected, calibration=calibration)
     return CalibrationResult(profile, bool(stride_times_s), tuple(warnings))
 
 
-def _calibrate_leg(signals: Signals, side: Side) -> _Leg:
+def _calibrate_leg(
+    signals: Signals, side: Side, foot: FootWalk | None, limbs: dict[Segment, Imu]
+) -> _Leg:
     fields: dict[str, Any] = {}
     landings_s: list[float] = []
-    imus, warnings = _working_imus(signals, side)
     span_s = foot_m_s = None
     idle = []
-    if Segment.FOOT in imus:
-        foot = calibrate_foot(imus.pop(Segment.FOOT), side)
+    if foot:
         fields["foot"] = foot.mounting
-        warnings += foot.warnings
         if foot.strides:
             span_s = foot.strides[0].time_s[0], foot.strides[-1].time_s[-1]
             foot_m_s = np.column_stack([foot.column("time_s"), foot.column("forward_m_s")])
@@ -96,25 +103,25 @@ def _calibrate_leg(signals: Signals, side: Side) -> _Leg:
         stride_times_s = stride_times_s or pressure.stride_times_s()
         if pressure.span_s is None:
             idle.append("pressure sensors")
-    for segment, imu in imus.items():
+    for segment, imu in limbs.items():
         fields[segment.value] = limb_mounting(imu, span_s, foot_m_s) if span_s else None
         if fields[segment.value] is None:
             idle.append(f"{segment} IMU")
-    return _Leg(LegCalibration(**fields), landings_s, stride_times_s, warnings, idle)
+    return _Leg(LegCalibration(**fields), landings_s, stride_times_s, idle)
 
 
-def _working_imus(signals: Signals, side: Side) -> tuple[dict[Segment, Imu], list[str]]:
-    imus, warnings = {}, []
-    for segment in Segment:
-        if (side, segment) in signals.imu:
-            imu = Imu.from_columns(signals.time_s, signals.imu[side, segment])
-            if imu.works():
-                imus[segment] = imu
-            else:
-                warnings.append(
-                    f"The {side} {segment} IMU is not calibrated: it is stuck, or does not read "
-                    "gravity at rest. Check that it works and that its unit is m/s²."
-                )
+def _working_imus(signals: Signals) -> tuple[dict[Side, dict[Segment, Imu]], list[str]]:
+    imus: dict[Side, dict[Segment, Imu]] = {side: {} for side in Side}
+    warnings = []
+    for (side, segment), values in signals.imu.items():
+        imu = Imu.from_columns(signals.time_s, values)
+        if imu.works():
+            imus[side][segment] = imu
+        else:
+            warnings.append(
+                f"The {side} {segment} IMU is not calibrated: it is stuck, or does not read "
+                "gravity at rest. Check that it works and that its unit is m/s²."
+            )
     return imus, warnings
 
 
@@ -128,11 +135,10 @@ def _landing_shares(unaffected_s: list[float], affected_s: list[float]) -> list[
     ]
 
 
-def _oscillator(signals: Signals, side: Side, leg: _Leg) -> VanDerPol | None:
+def _oscillator(imu: Imu | None, leg: _Leg) -> VanDerPol | None:
     """Fit the published gait cycle index to the shank's angle, as it will be estimated live."""
-    if leg.calibration.shank is None or not leg.landings_s:
+    if imu is None or leg.calibration.shank is None or not leg.landings_s:
         return None
-    imu = Imu.from_columns(signals.time_s, signals.imu[side, Segment.SHANK])
     imu = imu.between(-math.inf, leg.landings_s[-1])
     shank, angles_rad = LimbTracker(leg.calibration.shank), []
     for sample in imu.samples():

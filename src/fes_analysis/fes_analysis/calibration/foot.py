@@ -1,8 +1,8 @@
 """How an IMU sits on a shoe, and how that foot moves in walking."""
 
 import math
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -21,7 +21,7 @@ MIN_STRIDE_M, MAX_STRIDE_MOTION_S = 0.12, 3.0
 REST_S = 0.06
 MAX_TURN_RAD = math.radians(25)
 MAX_STRAY_RAD = math.radians(30)
-BACKWARD_RATIO, BACKWARD_PITCH_RAD = 1.5, math.radians(20)
+BACKWARD_RAD = math.radians(10)
 
 
 class FootWalk(NamedTuple):
@@ -53,23 +53,39 @@ class FootWalk(NamedTuple):
         return [float(time_s[-1]) for time_s, _ in self.swings()]
 
 
-def calibrate_foot(imu: Imu, side: Side) -> FootWalk:
+class Survey(NamedTuple):
+    """A first look at a foot, with axes that are level but may point anywhere."""
+
+    imu: Imu
+    mounting: FootMounting
+    strides: list[FootPath]
+    course_rad: float
+
+    @classmethod
+    def take(cls, imu: Imu, side: Side) -> Self:
+        up = unit(np.median(imu.quiet_forces(), axis=0))
+        mounting = FootMounting(
+            up=rounded(up),
+            forward=rounded(np.cross(up, main_axis(imu.rate, up))),
+            gyro_bias_deg_s=gyro_bias_deg_s(imu.standing()),
+            toe_out_deg=0.0,
+        )
+        return cls(imu, mounting, *_straight_strides(_track(imu, mounting, side)[1]))
+
+
+def walked_backwards(surveys: Iterable[Survey]) -> bool:
+    """Tell by which end of the feet rises more: whichever way people walk, that is the heel."""
+    tilts = [path.pitch_rad * math.cos(s.course_rad) for s in surveys for path in s.strides]
+    return bool(tilts and np.mean([tilt.max() + tilt.min() for tilt in tilts]) > BACKWARD_RAD)
+
+
+def calibrate_foot(survey: Survey, side: Side, backwards: bool) -> FootWalk:
     """Find a foot's axes from gravity at foot flat and from where its strides took it."""
-    up = unit(np.median(imu.quiet_forces(), axis=0))
-    mounting = FootMounting(
-        up=rounded(up),
-        forward=rounded(np.cross(up, main_axis(imu.rate, up))),
-        gyro_bias_deg_s=gyro_bias_deg_s(imu.standing()),
-        toe_out_deg=0.0,
-    )
-    states, paths = _track(imu, mounting, side)
-    strides, course_rad = _straight_strides(paths)
+    imu, mounting, strides, course_rad = survey
     if not strides:
-        return FootWalk(mounting, [], states, [])
+        return FootWalk(mounting, [], [], [])
     warnings = []
-    if _walked_backwards(strides, course_rad):
-        course_rad += math.pi
-        warnings.append(f"The {side} foot seems to have walked backwards, and is taken to have.")
+    course_rad += math.pi if backwards else 0.0
     up, forward = _flat_up(imu, strides), segment_axes(mounting, course_rad)[0]
     mounting = FootMounting(
         up=rounded(up),
@@ -135,10 +151,3 @@ def _flat_up(imu: Imu, strides: list[FootPath]) -> Array:
     level = [path for path in strides if path.terrain is Terrain.LEVEL] or strides
     rests = [imu.between(end - REST_S, end + REST_S) for p in level for end in p.time_s[[0, -1]]]
     return unit(np.median([rest.force.mean(axis=0) for rest in rests], axis=0))
-
-
-def _walked_backwards(strides: list[FootPath], course_rad: float) -> bool:
-    """Tell by which end of the foot rises more: whichever way people walk, that is the heel."""
-    pitches = [path.pitch_rad * math.cos(course_rad) for path in strides]
-    leading, trailing = np.median([(pitch.max(), -pitch.min()) for pitch in pitches], axis=0)
-    return bool(leading > max(BACKWARD_RATIO * trailing, BACKWARD_PITCH_RAD))

@@ -39,7 +39,7 @@ class Imu(NamedTuple):
     def quiet_forces(self) -> Array:
         """Return the specific force in the calmest quarter of the samples."""
         rates = np.linalg.norm(self.rate, axis=1)
-        return self.force[rates <= np.quantile(rates, 0.25)]
+        return self.force.compress(rates <= np.quantile(rates, 0.25), axis=0)
 
     def works(self) -> bool:
         if len(self.time_s) < MIN_SAMPLES or not np.ptp(self.force, axis=0).any():

@@ -1,6 +1,5 @@
 """Fitting the Van der Pol oscillator to a shank by sequential quadratic programming."""
 
-import math
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -33,12 +32,9 @@ def fit_oscillator(
         return None
     shape = (angle_deg - angle_deg.mean()) / angle_deg.std()
 
-    def position(cycle: Array, landing: float) -> Array:
-        return np.asarray(np.interp(phases + landing, phases, cycle.real, period=1.0))
-
     def cost(parameters: Array) -> float:
         damping, b, landing = parameters.tolist()
-        x = position(limit_cycle(damping, b)[0], landing)
+        x = np.interp(phases + landing, phases, limit_cycle(damping, b)[0].real, period=1.0)
         return float(np.mean((x / x.std() - shape) ** 2))
 
     start = np.array([0.5, 0.0, -phases[angle_deg.argmax()]])
@@ -52,5 +48,5 @@ def fit_oscillator(
         omega_rad_s=round(omega_rad_s, 2),
         centre_deg=round(float(angle_deg.mean()), 1),
         scale_deg=round(float(angle_deg.std() / cycle.real.std()), 2),
-        landing_percent=round(100 * (landing - math.floor(landing)), 1),
+        landing_percent=round(100 * (landing % 1), 1),
     )

@@ -85,7 +85,9 @@ def rocked_toe_out_deg(states: list[FootState], assumed_deg: float) -> float | N
     rocking = []
     for _, group in groupby(states, key=lambda state: state.still):
         motion = list(group)
-        if all(math.hypot(state.forward_m, state.leftward_m) < ROCK_TRAVEL_M for state in motion):
+        travel_m = max(math.hypot(state.forward_m, state.leftward_m) for state in motion)
+        # A moving foot has no travel at all only where it is unknown.
+        if motion[0].still or 0 < travel_m < ROCK_TRAVEL_M:
             tilted = (state for state in motion if abs(state.pitch_rad) > ROCK_PITCH_RAD)
             rocking += [(state.time_s, state.pitch_rad, state.roll_rad) for state in tilted]
     if len(rocking) < 2:

@@ -46,10 +46,10 @@ class _Foot:
         self._ready = False
 
     def by_speed(self, speed_m_s: float) -> int | None:
-        if self.next in (LIFT, UNKNOWN):
+        if self.next == LIFT or self.next == UNKNOWN:
             if speed_m_s == 0.0:
                 self.next, self._ready = LIFT, True
-            elif self._ready and speed_m_s > max(MIN_LIFT_M_S, LIFT_SHARE * self._peak_m_s):
+            elif self._ready and MIN_LIFT_M_S < speed_m_s > LIFT_SHARE * self._peak_m_s:
                 self.next, self._peak_m_s, self._ready = BRAKE, speed_m_s, False
                 return LIFT
         elif speed_m_s > self._peak_m_s:

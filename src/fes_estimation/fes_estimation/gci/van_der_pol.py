@@ -11,6 +11,7 @@ import math
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fes_core.profile.calibration import VanDerPol
 from fes_core.samples import Side
@@ -41,7 +42,7 @@ def _step(x: X, v: X, damping: float, b: float, h: float) -> tuple[X, X]:
     return end_x, end_v
 
 
-def limit_cycle(damping: float, b: float) -> tuple[Array, float]:
+def limit_cycle(damping: float, b: float) -> tuple[NDArray[np.complex128], float]:
     """Return a cycle from its greatest x, as x + i v at even times, and its period x omega."""
     h = 1.0 / STEPS_PER_RADIAN
     x, v = 2.0, 0.0
