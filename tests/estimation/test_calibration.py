@@ -14,6 +14,8 @@ from fes_core.settings import load_settings, save_settings
 from fes_core.signals import Signals
 from support.estimation import FOOT, SIDE, altered, column, estimate, fitted, lost, steps, walk
 
+LEFT_LEG = ("left_foot", "left_shank", "left_pressure")
+
 
 def angle_deg(a, b):
     return math.degrees(math.acos(min(np.dot(a, b) / math.hypot(*a) / math.hypot(*b), 1)))
@@ -62,18 +64,19 @@ def test_the_mounting_and_the_pressure_unit_change_no_estimate():
 
 @pytest.mark.parametrize("scenario", ["stairs", "turns", "flat_landing", "swing_rise", "slow"])
 def test_other_walks_give_the_same_axes(scenario):
-    leg = calibrate(walk(scenario).signals, SIDE).profile.calibration.left
+    leg = calibrate(walk(scenario, sensors=LEFT_LEG).signals, SIDE).profile.calibration.left
     assert_same_axes(leg.foot, fitted().calibration.left.foot, 5)
     assert_same_axes(leg.shank, fitted().calibration.left.shank, 15)
     assert leg.heel.unloaded == pytest.approx(fitted().calibration.left.heel.unloaded, abs=0.2)
 
 
 def test_no_standing_is_needed():
-    simulation = walk()
+    simulation = walk(sensors=("left_foot",))
     swings = steps(simulation)
     rows = np.searchsorted(simulation.signals.time_s, (swings[1].at(0.5), swings[-1].at(0)))
     leg = calibrate(simulation.signals[slice(*rows)], SIDE).profile.calibration.left
     assert_same_axes(leg.foot, fitted().calibration.left.foot, 3)
+    assert leg.foot.toe_out_deg == FootMounting().toe_out_deg
 
 
 def test_a_walk_played_backwards_does_not_turn_the_foot_round():
@@ -81,7 +84,7 @@ def test_a_walk_played_backwards_does_not_turn_the_foot_round():
     backwards = Signals(signals.time_s, {FOOT: signals.imu[FOOT][::-1] * [1, 1, 1, -1, -1, -1]})
     result = calibrate(backwards, SIDE)
     assert_same_axes(result.profile.calibration.left.foot, fitted().calibration.left.foot, 3)
-    assert "backwards" in result.warnings[0]
+    assert "backward" in result.warnings[0]
 
 
 @pytest.mark.parametrize("rows", [0, 1, 30, 250])
@@ -94,7 +97,7 @@ def test_without_walking_it_says_so(rows):
 
 @pytest.mark.parametrize("scenario", ["sit_to_stand", "cycling", "vehicle"])
 def test_other_activities_are_not_taken_for_walking(scenario):
-    assert not calibrate(walk(scenario).signals, SIDE).walked
+    assert not calibrate(walk(scenario, sensors=LEFT_LEG).signals, SIDE).walked
 
 
 @pytest.mark.parametrize(
@@ -113,7 +116,7 @@ def test_other_activities_are_not_taken_for_walking(scenario):
     ],
 )
 def test_a_faulty_sensor_is_named(key, change, words):
-    result = calibrate(altered(walk().signals, key, change), SIDE)
+    result = calibrate(altered(walk(sensors=(*LEFT_LEG, "right_foot")).signals, key, change), SIDE)
     assert result.walked
     assert [words in warning for warning in result.warnings] == [True]
 

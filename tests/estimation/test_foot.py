@@ -6,7 +6,7 @@ import pytest
 
 from fes_analysis.calibration import calibrate
 from fes_analysis.reading import read_recording
-from fes_core.foot import Terrain
+from fes_core.foot import FootState, Terrain
 from fes_core.samples import GRAVITY_M_S2, ImuSample, Segment
 from fes_core.signals import Signals
 from fes_estimation import foot, path
@@ -232,3 +232,8 @@ def test_real_strides_are_measured_with_their_terrain(recordings, name):
     assert len(paths) >= 9
     assert not any(measured.fault for measured in paths)
     assert np.mean([measured.terrain is expected for measured in paths]) > 0.8
+
+
+def test_the_estimator_fills_every_field_of_the_state():
+    states = estimate(walk().signals[:5])
+    assert [len(state) for state in states] == [len(FootState._fields)] * 5

@@ -59,3 +59,9 @@ def test_a_stuck_heel_is_unknown_until_it_moves_again(sensors, level):
 def test_the_imu_carries_on_without_pressure(failure, within_s):
     states = between(estimate(altered(walk().signals, SIDE, failure, 6)), 6 + within_s)
     assert {(s.has_imu, s.heel_load, s.forefoot_load) for s in states} == {(True, None, None)}
+
+
+@pytest.mark.parametrize("scenario", ["walk", "slow", "starts_and_stops"])
+def test_standing_after_a_walk_is_not_taken_for_unloaded(scenario):
+    states = estimate(walk(scenario, sensors=ONE_FOOT).signals)
+    assert states[-1].heel_load > 0.6 * states[50].heel_load > 0.1
