@@ -200,7 +200,8 @@ def jitter_ms(pulses, profile):
     """Return how far the intervals within bursts are from their period, seen at the emulator."""
     period_s = 1 / profile.control.dorsiflexion.frequency_hz
     intervals_s = np.diff([pulse.time_s for pulse in pulses])
-    return 1000 * np.percentile(abs(intervals_s[intervals_s < 4 * period_s] - period_s), 99)
+    errors_s = abs(intervals_s[intervals_s < 4 * period_s] - period_s)
+    return 1000 * np.percentile(errors_s, 99) if len(errors_s) else math.nan
 
 
 def dropped(run, arrived_s, start_s, end_s, rate_hz):
@@ -278,7 +279,7 @@ def main():
     for key in columns["100 Hz"]:
         print(f"{key:22}", *(f"{figures.get(key, ''):>8}" for figures in columns.values()))
     faster = {"at_500_hz": columns["500 Hz"]} if "500 Hz" in columns else {}
-    print(json.dumps(columns["100 Hz"] | faster))
+    print(json.dumps(columns["100 Hz"] | faster).replace("NaN", "null"))
 
 
 if __name__ == "__main__":
