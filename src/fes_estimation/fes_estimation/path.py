@@ -101,7 +101,7 @@ def _terrain(length_m: float, rise_m: float, sole_rise_m: float) -> Terrain:
 def _solve(
     rows: Array, end: int, gravity_m_s2: float, heel: Vector, toe: Vector, outward_sign: float
 ) -> tuple[Array, Vector, float, float]:
-    """Return the curves, the heel's travel, the turn and the drift."""
+    """Return the curves, the sensor's travel, the turn and the drift."""
     orientations = _smooth_orientations(rows, end)
     position, drift_m_s = _integrate(rows, orientations, gravity_m_s2)
     curves = np.empty((5, end + 1))
@@ -112,9 +112,7 @@ def _solve(
         curves[1, i], curves[2, i] = pitch_and_roll(up_in_body(q), outward_sign)
         curves[3, i] = position[i, 2] + rotate(q, heel)[2] - rotate(first, heel)[2]
         curves[4, i] = position[i, 2] + rotate(q, toe)[2] - rotate(first, toe)[2]
-    x, y, _ = minus(rotate(q, heel), rotate(first, heel))
-    travel = position[end, 0] + x, position[end, 1] + y, position[end, 2]
-    return curves, travel, heading(q), drift_m_s
+    return curves, vector(position[end]), heading(q), drift_m_s
 
 
 @inner
