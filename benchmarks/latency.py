@@ -183,8 +183,8 @@ def measure(kind, rate_hz, walk_s):
         delays_ms = 1000 * (arrivals_s - stamps_s)[(stamps_s > start_s) & (stamps_s < end_s)]
         (loop_s, _), (recorder_s, _) = np.subtract(samples[-1], samples[0])
         figures = {
-            "median_ms": np.median(delays_ms),
-            "p99_ms": np.percentile(delays_ms, 99),
+            "median_ms": percentile(delays_ms, 50),
+            "p99_ms": percentile(delays_ms, 99),
             "cpu_percent": 100 * loop_s / (end_s - start_s),
             "recorder_cpu_percent": 100 * recorder_s / (end_s - start_s),
             "rss_mb": max(loop[1] for loop, _ in samples),
@@ -196,12 +196,17 @@ def measure(kind, rate_hz, walk_s):
     return figures
 
 
+def percentile(values, percent):
+    """Return NaN for no values, as when a host that cannot keep up gives no pulse."""
+    return np.percentile(values, percent) if len(values) else math.nan
+
+
 def jitter_ms(pulses, profile):
     """Return how far the intervals within bursts are from their period, seen at the emulator."""
     period_s = 1 / profile.control.dorsiflexion.frequency_hz
     intervals_s = np.diff([pulse.time_s for pulse in pulses])
     errors_s = abs(intervals_s[intervals_s < 4 * period_s] - period_s)
-    return 1000 * np.percentile(errors_s, 99) if len(errors_s) else math.nan
+    return 1000 * percentile(errors_s, 99)
 
 
 def dropped(run, arrived_s, start_s, end_s, rate_hz):
@@ -222,6 +227,8 @@ def dropped(run, arrived_s, start_s, end_s, rate_hz):
     # The emulators send without a break, so the span of a topic's stamps says how many were sent.
     missing = sum(
         max(0, round((times[-1] - times[0]) * rate_hz) + 1 - len(times))
+        if times
+        else round((end_s - start_s) * rate_hz)
         for times in map(stamps_s.get, streams.values())
     )
     return missing + len(set(stamps_s[topics.IMU[AFFECTED, Segment.FOOT]]) - answered_s)
