@@ -12,6 +12,9 @@ if(SKBUILD)
   set(ENV{AMENT_PREFIX_PATH} "${ros_prefix}")
   set(CMAKE_INSTALL_PREFIX "${SKBUILD_DATA_DIR}" CACHE PATH "" FORCE)
   set(BUILD_TESTING OFF CACHE BOOL "" FORCE)
+  # One compilation for each library, not for each message, is several times faster.
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
   # What colcon installs for fes_bringup beside its code.
   install(DIRECTORY ../../launch ../../config DESTINATION share/fes_bringup
     PATTERN __pycache__ EXCLUDE)
@@ -39,6 +42,10 @@ endforeach()
 
 file(GLOB interfaces RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" CONFIGURE_DEPENDS msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES std_msgs)
+# These two cannot be compiled as one file, because their parts repeat names.
+set_target_properties(
+  ${PROJECT_NAME}__rosidl_generator_c ${PROJECT_NAME}__rosidl_typesupport_introspection_cpp
+  PROPERTIES UNITY_BUILD OFF)
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.interpolate import PchipInterpolator
 from scipy.spatial.transform import Rotation
-from support.chain import FEET, run_chain
 
 from fes_analysis.calibration import calibrate
 from fes_analysis.reading import read_recording
@@ -14,6 +13,7 @@ from fes_core.gait import EventKind
 from fes_core.samples import Side
 from fes_core.signals import Signals
 from fes_sim import simulate
+from support.chain import FEET, run_chain
 
 SAME_S, SAME_M = 0.025, 0.005
 RESAMPLED_S, RESAMPLED_M = 0.045, 0.08

@@ -2,12 +2,12 @@ import math
 
 import numpy as np
 import pytest
-from support.chain import FEET, perform
 
 from fes_core.foot import FootState
 from fes_core.gait import Direction, EventKind, Phase
 from fes_core.samples import Side
 from fes_gait.direction import DominantTrend, TravelAndTrend
+from support.chain import FEET, perform
 
 LEGS = ("foot", "shank", "thigh")
 

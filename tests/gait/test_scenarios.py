@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support.chain import FEET, perform
 
 from fes_core.gait import Activity, BipedalState
 from fes_sim.judging import judge
+from support.chain import FEET, perform
 
 IMUS, ONE_IMU = ("foot",), ("left_foot",)
 WALKS = [

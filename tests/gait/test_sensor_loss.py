@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from support.chain import perform
 
 from fes_core.samples import Segment, Side
 from fes_sim.judging import judge
+from support.chain import perform
 
 
 def silence(simulation, sensors, start_s, end_s=np.inf):
