@@ -20,6 +20,11 @@ class Measure(NamedTuple):
     scale: float = 1.0
     error: float | None = None
 
+    @property
+    def title(self) -> str:
+        """The label, with any unit in brackets."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
     def number(self, value: float, sign: str = "") -> str:
         """Format a value of the column. `sign="+"` shows the sign of a change."""
         return number(value * self.scale, self.decimals, sign)

@@ -25,7 +25,8 @@ TABLES = {
 }
 SUMMARY_FILE = "summary.json"
 PROFILE_FILE = "profile-used.yaml"
-RESULT_FILES = (*TABLES, SUMMARY_FILE, PROFILE_FILE, "report.html")
+REPORT_FILE = "report.html"
+RESULT_FILES = (*TABLES, SUMMARY_FILE, PROFILE_FILE, REPORT_FILE)
 
 
 def results_folder(out: Path) -> AbstractContextManager[Path]:

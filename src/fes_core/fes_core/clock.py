@@ -1,8 +1,13 @@
-"""Bringing a sensor's stamps onto the one steady clock that the algorithms see."""
+"""The one steady clock that the algorithms see, and bringing a sensor's stamps onto it."""
 
 import math
+from collections.abc import Callable
+
+Clock = Callable[[], float]
 
 MAX_AGE_S = 0.1  # An older sample starts no burst.
+STATUS_PERIOD_S = 0.1
+STATUS_LIFE_S = 0.5  # A status this old says nothing of the present.
 AHEAD_S = 0.005  # How far a stamp of our own clock may lead its arrival.
 SETTLE_S = 0.2
 SETTLED_WITHIN_S = 0.02

@@ -1,7 +1,10 @@
 """The one error that users see."""
 
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+BAD_INPUT = 2  # The exit status.
 
 
 class InputError(Exception):
@@ -28,3 +31,14 @@ def suggest(name: str, known: Iterable[str], otherwise: str = "") -> str:
     if nearest:
         return f"Did you mean '{nearest[0]}'?"
     return otherwise or f"Use one of: {', '.join(names)}."
+
+
+def no_such(place: object, name: str, known: Iterable[str]) -> InputError:
+    """Return the error for a name that is not among the known ones."""
+    return InputError(place, f"there is no '{name}'", suggest(name, known))
+
+
+def complain(error: InputError) -> int:
+    """Print an error as every command does, and return the exit status."""
+    print(f"fes: {error}", file=sys.stderr)
+    return BAD_INPUT

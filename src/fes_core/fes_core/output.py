@@ -9,6 +9,8 @@ from pathlib import Path
 
 from fes_core.errors import InputError
 
+BAG_FOLDER = "bag"  # Within a run's folder.
+
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[Path]:

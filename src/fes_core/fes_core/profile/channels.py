@@ -9,6 +9,8 @@ from fes_core.settings import Settings
 from fes_core.stimulation import MAX_CHANNELS
 
 Share = Annotated[float, Field(ge=0, le=1)]
+# The keys of a prescription that have a `max_` among the limits.
+PULSE_KEYS = ("current_ma", "width_us", "frequency_hz")
 
 
 class Prescription(Settings):

@@ -1,5 +1,7 @@
 """What the guard allows for one person."""
 
+from math import sqrt
+
 from pydantic import Field
 
 from fes_core.settings import Settings
@@ -35,6 +37,11 @@ class Limits(Settings):
         description="The shortest pause that ends a burst. Stimulation that resumes sooner counts "
         "as the same burst.",
     )
+
+
+def rms_share(width_us: float, frequency_hz: float) -> float:
+    """Return the RMS of a train of biphasic pulses, as a share of their current."""
+    return sqrt(2e-6 * width_us * frequency_hz)
 
 
 def simulated_limits() -> Limits:

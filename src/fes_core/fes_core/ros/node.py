@@ -140,6 +140,11 @@ class FesNode(Node):  # type: ignore[misc]
 
         self.every(DIAGNOSTICS_PERIOD_S, publish)
 
+    def own_diagnostics(self, message: Message) -> list[Message]:
+        """Pick this graph's statuses from a message on /diagnostics, which other graphs share."""
+        namespace = self.get_namespace().rstrip("/")
+        return [each for each in message.status if each.hardware_id.rpartition("/")[0] == namespace]
+
     def warn(self, text: str) -> None:
         """Log a warning that may recur at the sample rate."""
         self.get_logger().warning(text, throttle_duration_sec=WARNING_PERIOD_S)
