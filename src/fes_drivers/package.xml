@@ -2,7 +2,7 @@
 <package format="3">
   <name>fes_drivers</name>
   <version>0.1.0</version>
-  <description>Sensors in; stimulators and the orthosis out; the guard.</description>
+  <description>Sensors in; stimulators out; the guard.</description>
   <maintainer email="maintainers@fes-dropfoot.example">fes-dropfoot maintainers</maintainer>
   <license>Apache-2.0</license>
 

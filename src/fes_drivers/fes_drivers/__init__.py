@@ -1,1 +1,1 @@
-"""Sensors in; stimulators and the orthosis out; the guard."""
+"""Sensors in; stimulators out; the guard."""

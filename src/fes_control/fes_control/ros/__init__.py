@@ -1,1 +1,1 @@
-"""The control node."""
+"""The control node and the orthosis node."""

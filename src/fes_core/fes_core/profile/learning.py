@@ -30,7 +30,7 @@ class Reference(Settings):
 
 
 class Learned(Settings):
-    """The curves that a session ended with. The next one starts from them."""
+    """The curves that a run ended with. The next one starts from them."""
 
     method: Method = Field(description="The method that they belong to. Another ignores them.")
     lift: tuple[Share, ...] = Field(

@@ -77,7 +77,7 @@ class Runtime:
         while not done():
             if time.monotonic() > deadline_s:
                 return False
-            # In the wheels from PyPI, spin() burns a core and delivers nothing.
+            # In the ROS wheels, spin() burns a core and delivers nothing.
             self._executor.spin_once(POLL_S)
         return True
 
