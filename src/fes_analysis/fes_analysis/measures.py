@@ -44,7 +44,7 @@ def number(value: float | None, decimals: int = 0, sign: str = "") -> str:
 
 # The errors are those of `fes validate` on the public marker recording; a test keeps them current.
 SPEED = Measure("speed_m_s", "Speed", "m/s", 2)
-LENGTH = Measure("length_m", "Stride length", "cm", 1, 100, error=0.082)
+LENGTH = Measure("length_m", "Stride length", "cm", 1, 100, error=0.062)
 STRIDE_TIME = Measure("duration_s", "Stride time", "s", 2)
 SWING_TIME = Measure("swing_s", "Swing time", "s", 2)
 SYMMETRY = Measure("symmetry", "Swing symmetry", "", 2)
