@@ -4,7 +4,7 @@ from pathlib import Path
 
 from fes_bringup.graph import WEARABLE, Graph
 from fes_bringup.launching import SWITCH, argument, launch_description
-from fes_core.errors import InputError, suggest
+from fes_core.errors import no_such
 from fes_core.ros.domain import NAMESPACE
 
 
@@ -13,7 +13,7 @@ def describe(values, scratch):
     nodes = tuple(values["nodes"].replace(",", " ").split())
     for node in nodes:
         if node not in WEARABLE:
-            raise InputError("nodes", f"there is no '{node}'", suggest(node, WEARABLE))
+            raise no_such("nodes", node, WEARABLE)
     options = {name: values[name] == "true" for name in ("use_sim_time", "save_learning")}
     return Graph(Path(values["rig"]), Path(values["profile"]), nodes, options=options)
 

@@ -89,7 +89,7 @@ def findings_table(findings: list[Finding]) -> Table:
         ends = [measure.number(found.change + way * found.margin, "+") for way in (-1, 1)]
         rows.append(
             [
-                f"{measure.label} ({measure.unit})" if measure.unit else measure.label,
+                measure.title,
                 measure.number(found.first),
                 measure.number(found.second),
                 measure.number(found.change, "+"),

@@ -14,7 +14,7 @@ from fes_analysis.reading.recording import interleave
 from fes_analysis.results import RESULT_FILES, Results, results_folder
 from fes_analysis.summary import Summary
 from fes_control.controllers import Controller, controller_names
-from fes_core.errors import InputError, suggest
+from fes_core.errors import InputError, no_such, suggest
 from fes_core.output import refuse_to_replace
 from fes_core.profile import Profile
 from fes_core.samples import Side
@@ -110,7 +110,7 @@ def check_options(
     if affected:
         _side(affected)
     if isinstance(controller, str) and controller not in (names := controller_names()):
-        raise InputError("controller", f"there is no '{controller}'", suggest(controller, names))
+        raise no_such("controller", controller, names)
 
 
 def _side(name: Side | str) -> Side:

@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 from fes_core.errors import InputError
+from fes_core.output import BAG_FOLDER
 
-BAG_FOLDER = "bag"
 RUNS = Path("runs")
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fes_bringup.graph import FINISHED, NODES
-from fes_core.errors import InputError
+from fes_core.errors import InputError, complain
 
 WAIT_STEP_S = 0.05
 
@@ -52,8 +52,7 @@ def main() -> int:
             time.sleep(WAIT_STEP_S)
         host(classes.values(), words[ours:])
     except InputError as error:
-        print(f"fes: {error}", file=sys.stderr)
-        return 2
+        return complain(error)
     except KeyboardInterrupt:
         pass  # Before any node has started.
     return 0

@@ -8,11 +8,13 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.serialization import deserialize_message
 
+from fes_analysis.reading.mapping import IMUS, PRESSURES
 from fes_analysis.reading.storage import Message, Storage, bag_files
 from fes_analysis.report import write_report
 from fes_analysis.results import Results, results_folder
 from fes_analysis.summary import Summary
 from fes_control.control import Control
+from fes_core.clock import STATUS_LIFE_S
 from fes_core.control import ControlStatus, StrideOutcome
 from fes_core.errors import InputError
 from fes_core.gait import Activity, GaitState
@@ -23,8 +25,8 @@ from fes_core.settings import parse_settings
 from fes_core.stimulation import StimulatorStatus
 
 SENSOR_NAMES = {
-    **{topic.name: f"{side}_{segment}" for (side, segment), topic in topics.IMU.items()},
-    **{topic.name: f"{side}_pressure" for side, topic in topics.PRESSURE.items()},
+    **{topics.IMU[place].name: name for name, place in IMUS.items()},
+    **{topics.PRESSURE[side].name: name for name, side in PRESSURES.items()},
 }
 LONG_S = 0.1  # A state stands for no longer than this.
 
@@ -105,7 +107,7 @@ class _Account:
 
     def _on_gait(self, message: Message) -> None:
         gait: GaitState = _decode(topics.GAIT_STATE, message)
-        if message.log_s - self._stimulator_s > topics.STATUS_LIFE_S:
+        if message.log_s - self._stimulator_s > STATUS_LIFE_S:
             self._stimulator = StimulatorStatus(message.log_s)
         self._write_row()
         if self._gait and gait.activity is Activity.WALK and not self._stimulator.armed:

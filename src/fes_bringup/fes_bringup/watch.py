@@ -64,9 +64,8 @@ class WatchNode(FesNode):
         self._note("stimulator", state or "disarmed; `fes arm` allows stimulation")
 
     def _on_health(self, message: Message) -> None:
-        for status in message.status:
-            is_ours = status.hardware_id.rpartition("/")[0] == self.get_namespace().rstrip("/")
-            if is_ours and status.name != "stimulator":
+        for status in self.own_diagnostics(message):
+            if status.name != "stimulator":
                 if status.level != status.OK:
                     self._note(status.name, status.message)
                 elif status.name in self._said:

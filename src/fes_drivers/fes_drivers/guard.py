@@ -1,9 +1,9 @@
 """The guard: the only route from a command to a stimulator. It trusts no command."""
 
 from dataclasses import dataclass
-from math import inf, sqrt
+from math import inf
 
-from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits
+from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits, rms_share
 from fes_core.stimulation import MAX_CHANNELS, ChannelCommand, Command
 
 MAX_AGE_S = 0.1
@@ -125,9 +125,9 @@ class Guard:
             width_us, held_by = limits.max_width_us, "max_width_us"
         if current_ma > limits.max_current_ma:
             current_ma, held_by = limits.max_current_ma, "max_current_ma"
-        rms_share = sqrt(2e-6 * width_us * frequency_hz)
-        if current_ma * rms_share > self._max_rms_ma:
-            current_ma, held_by = self._max_rms_ma / rms_share, "electrode_area_cm2"
+        share = rms_share(width_us, frequency_hz)
+        if current_ma * share > self._max_rms_ma:
+            current_ma, held_by = self._max_rms_ma / share, "electrode_area_cm2"
         if current_ma * width_us > burst.charge_nc + rise_nc:
             current_ma, held_by = (burst.charge_nc + rise_nc) / width_us, "min_rise_s"
 

@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Condition, Thread
 
+from fes_core.clock import Clock
 from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.rig import Rig
 from fes_core.stimulation import ChannelCommand, Command, Pulse, StimulatorStatus
 from fes_drivers.guard import DISARMED, MAX_AGE_S, Guard
 from fes_drivers.interlocks import check_ports, is_emulated, limits_for
-from fes_drivers.stimulators import DEVICE_ERRORS, Clock, Stimulator, describe, open_stimulator
+from fes_drivers.stimulators import DEVICE_ERRORS, Stimulator, describe, open_stimulator
 
 # How often the device is read when no command comes and no pulse is due.
 IDLE_S = 0.05

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from fes_core.errors import InputError, suggest
+from fes_core.errors import InputError, no_such
 from fes_core.foot import Terrain
 from fes_core.gait import Direction, EventKind, GaitEvent
 from fes_core.samples import Segment, Side
@@ -144,7 +144,7 @@ def simulate(
         walk_s: About how long each straight walk lasts, instead of the scenario's own.
     """
     if scenario not in SCENARIOS:
-        raise InputError("scenario", f"there is no '{scenario}'", suggest(scenario, SCENARIOS))
+        raise no_such("scenario", scenario, SCENARIOS)
     if seed < 0:
         raise InputError("seed", f"{seed} is negative", "Use a whole number from 0.")
     _check_ranges(rate_hz=rate_hz, stride_s=stride_s, walk_s=walk_s)
@@ -203,7 +203,7 @@ def _worn(sensors: Collection[str]) -> set[tuple[Side, str]]:
     known |= {str(kind): {(side, str(kind)) for side in Side} for kind in SENSORS}
     for name in sensors:
         if name not in known:
-            raise InputError("sensors", f"there is no '{name}'", suggest(name, known))
+            raise no_such("sensors", name, known)
     return {sensor for name in sensors for sensor in known[name]}
 
 

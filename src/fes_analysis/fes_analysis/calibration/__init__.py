@@ -10,6 +10,7 @@ from fes_analysis.calibration.foot import FootWalk, Survey, calibrate_foot, walk
 from fes_analysis.calibration.imu import Imu, limb_mounting
 from fes_analysis.calibration.oscillator import fit_oscillator
 from fes_analysis.calibration.pressure import PressureWalk
+from fes_analysis.tally import NO_WALKING
 from fes_core.profile import Profile
 from fes_core.profile.calibration import Calibration, LegCalibration, VanDerPol
 from fes_core.samples import Segment, Side
@@ -64,7 +65,7 @@ def calibrate(signals: Signals, affected: Side) -> CalibrationResult:
             for sensor in leg.idle
         ]
     else:
-        warnings.insert(0, "No walking was found, so the calibration holds cautious defaults.")
+        warnings.insert(0, f"{NO_WALKING}, so the calibration holds cautious defaults.")
     if shares := _landing_shares(legs[affected.other].landings_s, legs[affected].landings_s):
         percent = np.clip(100 * np.median(shares), *LANDING_BOUNDS_PERCENT)
         pace["affected_landing_percent"] = round(float(percent), 1)

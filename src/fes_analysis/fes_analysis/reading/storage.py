@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from fes_core.errors import InputError
+from fes_core.output import BAG_FOLDER
 from fes_core.text import LENIENT, open_text
 
 SUFFIXES = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd")
-RUN_SUBFOLDER = "bag"
 METADATA_NAME = "fes"
 VERSION = "1"
 MAX_RECORD_BYTES = 2**28
@@ -37,7 +37,7 @@ def bag_files(path: Path) -> list[Path]:
         cause = f"cannot be read ({error.strerror})"
         raise InputError(path, cause, "Check the path and its permissions.") from error
     if not files:
-        return bag_files(path / RUN_SUBFOLDER)
+        return bag_files(path / BAG_FOLDER)
     # The parts of one bag differ only in their number.
     if len({re.sub(r"_\d+\..*", "", file.name) for file in files}) > 1:
         return []

@@ -84,13 +84,6 @@ class Table:
         cell = "" if column is None else f", column {self.header[column][:80] or column + 1!r}"
         return f"{self.path}, line {line}{cell}"
 
-    def read(self) -> dict[str, Array]:
-        """Return every named column, whole."""
-        columns = [self.index(name) for name in self.names if name]
-        blocks = [block.values for block in self.blocks(columns)]
-        values = np.concatenate([np.empty((0, len(columns))), *blocks])
-        return {self.names[column]: values[:, i] for i, column in enumerate(columns)}
-
     def index(self, name: str) -> int:
         """Find the one column that has this plain name."""
         place = self.place(self.header_line)

@@ -12,6 +12,7 @@ from fes_analysis.report import plots
 from fes_analysis.report.samples import Cycles, read_samples
 from fes_analysis.report.settings import settings_table
 from fes_analysis.report.trends import describe_fatigue
+from fes_analysis.results import REPORT_FILE
 from fes_analysis.summary import Summary
 from fes_analysis.walk import Columns, Walk, read_walk
 from fes_core.output import whole_file
@@ -43,7 +44,7 @@ def write_report(folder: Path) -> None:
         summary.warnings,
         summary.simulated,
     )
-    with whole_file(folder / "report.html") as draft:
+    with whole_file(folder / REPORT_FILE) as draft:
         draft.write_text(page, encoding="utf-8")
 
 

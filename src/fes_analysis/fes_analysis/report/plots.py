@@ -105,8 +105,7 @@ def plot_trends(walk: Walk, measures: Sequence[Measure]) -> Chart:
                 _scatter(axes, times, values, SIDE_COLOURS[side], side_label(walk, side))
             low, high = axes.get_ylim()
             pad = max(LEAST_SPAN[measure.unit] - (high - low), 0) / 2
-            title = f"{measure.label} ({measure.unit})"
-            axes.set(title=title, xlabel=label, ylim=(low - pad, high + pad))
+            axes.set(title=measure.title, xlabel=label, ylim=(low - pad, high + pad))
         _legend(drawn.axes)
     return drawn
 
@@ -122,9 +121,7 @@ def plot_strides(walk: Walk, measures: Sequence[Measure]) -> Chart:
             colour = STIMULATION if measure is DOSE else SIDE_COLOURS[affected]
             x, y = _thin(numbers, strides[measure.column])
             axes.plot(x, y, ".-", color=colour, lw=0.8)
-            axes.set(
-                title=f"{measure.label} ({measure.unit})", xlabel=f"Stride of the {affected} foot"
-            )
+            axes.set(title=measure.title, xlabel=f"Stride of the {affected} foot")
             axes.set(xlim=(0, len(numbers) + 1), ylim=(0, 1.15 * max(y.max(), 1)))
             axes.locator_params(axis="x", integer=True)
     return drawn

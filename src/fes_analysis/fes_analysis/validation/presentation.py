@@ -90,7 +90,7 @@ def agreement_table(validation: Validation, measures: Sequence[Measure], feet: l
     rows = []
     for measure in measures:
         for foot in feet:
-            name = f"{measure.label} ({measure.unit})" if foot == "both" else f"\N{EM SPACE}{foot}"
+            name = measure.title if foot == "both" else f"\N{EM SPACE}{foot}"
             if (found := validation.agreement(measure.column, FEET[foot])) is None:
                 rows.append([name, "too few", *[number(None)] * 4])
                 continue
@@ -167,7 +167,7 @@ def _draw_curves(axes: "Axes", validation: Validation, plane: str, side: Side) -
 def _plots(validation: Validation, measures: Sequence[Measure]) -> Chart:
     with chart("Bland-Altman plots of each measure", columns=len(measures)) as drawn:
         for axes, measure in zip(drawn.axes, measures, strict=True):
-            axes.set(title=f"{measure.label} ({measure.unit})", xlabel="mean of both systems")
+            axes.set(title=measure.title, xlabel="mean of both systems")
             for side in Side:
                 sensors, markers = measure.scale * validation.values(measure.column, side)
                 mean, colour = (sensors + markers) / 2, SIDE_COLOURS[side]

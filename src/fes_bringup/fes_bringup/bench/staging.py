@@ -19,9 +19,8 @@ from fes_core.ros.domain import NAMESPACE, private_domain
 from fes_core.ros.runtime import Runtime
 from fes_core.samples import Segment, Side
 from fes_core.settings import load_settings, save_settings
-from fes_sim import Muscle, Simulation, simulate
+from fes_sim import Simulation, simulate
 
-MUSCLES = {1: Muscle.PERONEAL_NERVE}
 STIMULATOR = {"device": "sciencemode4", "port": "stimulator"}
 DEMO_RIG = Rig.model_validate(
     {

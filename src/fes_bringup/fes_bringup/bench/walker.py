@@ -9,7 +9,7 @@ from typing import Any
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray
 
-from fes_bringup.bench.staging import MUSCLES, simulate_for
+from fes_bringup.bench.staging import simulate_for
 from fes_bringup.bench.stand_in import StandIn
 from fes_core.rig.orthosis import OrthosisSettings
 from fes_core.rig.sensors import SerialSensor
@@ -37,7 +37,7 @@ class BenchNode(StandIn):
         seed = self.declare("seed", 0, "Chooses the person and how they wear the sensors.")
         walk_s = self.declare("walk_s", 0.0, "How long a walk lasts; 0 for the scenario's own.")
         simulation = simulate_for(self.rig, scenario, seed, self.profile.affected, walk_s or None)
-        self.body = Body(simulation, Patient.draw(seed), MUSCLES)
+        self.body = Body(simulation, Patient.draw(seed))
         self._period_s = 1 / simulation.rate_hz
         self._instants = self._perform()
         self.await_message(topics.FOOT_STATE[self.profile.affected])

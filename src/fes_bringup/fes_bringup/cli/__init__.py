@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from fes_core import __version__
-from fes_core.errors import InputError
+from fes_core.errors import InputError, complain
 
 COMMANDS = {
     "demo": "run the live graph on a simulated walker",
@@ -43,7 +43,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         return int(args.run(args))
     except InputError as error:
-        print(f"fes: {error}", file=sys.stderr)
-        return 2
+        return complain(error)
     except KeyboardInterrupt:
         return 130

@@ -10,18 +10,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from fes_bringup.cli._recordings import progress_bar
+from fes_bringup.cli._progress import progress_bar
 from fes_bringup.console.options import add_console_arguments, console_command
-from fes_bringup.folders import BAG_FOLDER, RUNS
+from fes_bringup.folders import RUNS
 from fes_bringup.graph import Graph
 from fes_bringup.supervisor import Supervisor
+from fes_core.errors import BAD_INPUT
+from fes_core.output import BAG_FOLDER
 from fes_core.stopping import stop_requests
 
 if TYPE_CHECKING:
     from fes_bringup.bench.stand_in import StandIn
     from fes_core.ros.runtime import Runtime
 
-BAD_INPUT = 2
 CHECK_PERIOD_S = 0.1
 
 
@@ -80,9 +81,10 @@ def run_graph(
 
 def report_run(out: Path, shift_s: float = 0.0) -> None:
     """Write a run's results from its bag, and print their summary."""
+    from fes_analysis.results import REPORT_FILE
     from fes_analysis.summary import describe
     from fes_bringup.run_results import write_run_results
 
     with progress_bar("Writing the results") as progress:
         summary = write_run_results(out, shift_s, progress)
-    print(f"{describe(summary)}\nThe report is {out / 'report.html'}")
+    print(f"{describe(summary)}\nThe report is {out / REPORT_FILE}")

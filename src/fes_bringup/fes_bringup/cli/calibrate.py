@@ -5,7 +5,8 @@ from pathlib import Path
 
 from fes_analysis import calibrate, read_recording
 from fes_analysis.profiles import existing_profile, save_calibration
-from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument, progress_bar
+from fes_bringup.cli._progress import progress_bar
+from fes_bringup.cli._recordings import RECORDING_HELP, SIDES, add_map_argument
 from fes_core.output import refuse_to_replace
 from fes_core.samples import Side
 

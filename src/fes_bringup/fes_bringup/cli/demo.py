@@ -7,7 +7,7 @@ from fes_bringup.bench.truth import describe_truth
 from fes_bringup.bench.walker import BenchNode
 from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
 from fes_bringup.folders import run_folder
-from fes_core.errors import InputError, suggest
+from fes_core.errors import no_such
 from fes_sim import SCENARIOS
 
 
@@ -23,8 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(args: Namespace) -> int:
     """Perform the scenario, and compare the stimulation with the truth."""
     if args.scenario not in SCENARIOS:
-        cause = f"there is no '{args.scenario}'"
-        raise InputError("--scenario", cause, suggest(args.scenario, SCENARIOS))
+        raise no_such("--scenario", args.scenario, SCENARIOS)
     out = run_folder(args.out, "demo")
     with rehearsal() as (scratch, runtime):
         print("Calibrating on a simulated walker. The first time, this compiles code.", flush=True)

@@ -8,23 +8,15 @@ from fes_analysis.results import RESULT_FILES
 from fes_bringup.bench.player import PlayerNode
 from fes_bringup.bench.staging import rehearsal, stage_playback
 from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
-from fes_bringup.cli._recordings import RECORDING_HELP, add_map_argument
+from fes_bringup.cli._recordings import RECORDING_HELP, add_map_argument, add_person_arguments
 from fes_bringup.folders import run_folder
 from fes_core.output import refuse_to_replace
-from fes_core.samples import Side
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Declare the options."""
     parser.add_argument("recording", type=Path, help=RECORDING_HELP)
-    person = parser.add_mutually_exclusive_group()
-    person.add_argument(
-        "--affected",
-        type=str.lower,
-        choices=[side.value for side in Side],
-        help="calibrate on the recording",
-    )
-    person.add_argument("--profile", type=Path, help="use this one; a bag may bring its own")
+    add_person_arguments(parser)
     add_map_argument(parser)
     add_live_arguments(parser)
 

@@ -8,13 +8,9 @@ from textwrap import indent
 from fes_analysis import load_profile, read_recording, replay, replay_many
 from fes_analysis.batch import TABLE_FILE, Outcome, is_collection
 from fes_analysis.summary import describe
-from fes_bringup.cli._recordings import (
-    RECORDING_HELP,
-    add_map_argument,
-    add_person_arguments,
-    progress_bar,
-)
-from fes_core.errors import InputError
+from fes_bringup.cli._progress import progress_bar
+from fes_bringup.cli._recordings import RECORDING_HELP, add_map_argument, add_person_arguments
+from fes_core.errors import BAD_INPUT, InputError
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -76,4 +72,4 @@ def _print_outcomes(outcomes: list[Outcome], out: Path) -> int:
             print(f"fes: {outcome.error}", file=sys.stderr)
     done = sum(outcome.summary is not None for outcome in outcomes)
     print(f"{done} of {len(outcomes)} recordings replayed. The table is {out / TABLE_FILE}")
-    return 0 if done == len(outcomes) else 2
+    return 0 if done == len(outcomes) else BAD_INPUT

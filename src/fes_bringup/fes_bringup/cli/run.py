@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fes_bringup.cli._live import add_live_arguments, report_run, run_graph
-from fes_bringup.folders import BAG_FOLDER, run_folder
+from fes_bringup.folders import run_folder
 from fes_bringup.graph import WEARABLE, Graph
+from fes_core.output import BAG_FOLDER
 from fes_core.profile import Profile
 from fes_core.rig import Rig
 from fes_core.ros.domain import NAMESPACE, discovery_environment

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fes_bringup.cli._recordings import SIDES
 from fes_core.errors import InputError
 from fes_core.output import whole_file
 from fes_core.samples import Side
@@ -21,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("scenario", help="one of those below")
     add("--out", type=Path, required=True, metavar="FILE.csv", help="the recording to write")
     add("--seed", type=int, default=0, help="chooses the person and how the sensors are worn")
-    add("--affected", type=str.lower, choices=list(map(str, Side)), default="left")
+    add("--affected", type=str.lower, choices=SIDES, default="left")
     add("--markers", type=Path, metavar="FILE.csv", help="also write markers for `fes validate`")
     parser.formatter_class = RawDescriptionHelpFormatter
     lines = (f"  {name:18}{scenario.__doc__}" for name, scenario in SCENARIOS.items())

@@ -11,7 +11,7 @@ from fes_bringup.console import options
 from fes_bringup.console.node import ConsoleNode
 from fes_bringup.console.server import create_app, serving
 from fes_bringup.console.view import View
-from fes_core.errors import InputError
+from fes_core.errors import InputError, complain
 from fes_core.profile import Profile
 from fes_core.ros.domain import NAMESPACE
 from fes_core.ros.runtime import Runtime
@@ -30,8 +30,7 @@ def main() -> None:
         with stop_requests() as stop:
             asyncio.run(_serve(parser.parse_args(), stop))
     except InputError as error:
-        print(f"fes: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(complain(error))
 
 
 async def _serve(args: argparse.Namespace, stop: list[int]) -> None:

@@ -86,9 +86,5 @@ class ConsoleNode(FesNode):
             self._jobs.put(lambda: [self.destroy_subscription(each) for each in held])
 
     def _on_diagnostics(self, message: Any) -> None:
-        namespace = self.get_namespace().rstrip("/")
-        for status in message.status:
-            # Other graphs share this topic.
-            if status.hardware_id.rpartition("/")[0] == namespace:
-                level = LEVELS.get(status.level, "fault")
-                self._view.add_health(status.name, level, status.message)
+        for status in self.own_diagnostics(message):
+            self._view.add_health(status.name, LEVELS.get(status.level, "fault"), status.message)

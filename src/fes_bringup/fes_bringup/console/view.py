@@ -2,9 +2,9 @@
 
 import math
 import time
-from collections.abc import Callable
 from typing import Generic, NamedTuple, TypeVar
 
+from fes_core.clock import STATUS_LIFE_S, Clock
 from fes_core.control import ControlStatus
 from fes_core.gait import GaitState, LegState, Stride
 from fes_core.profile import Profile
@@ -13,14 +13,13 @@ from fes_core.stimulation import StimulatorStatus
 T = TypeVar("T")
 Json = dict[str, object]
 
-STATE_LIFE_S = 0.5  # five heartbeats
 HEALTH_LIFE_S = 2.0  # four reports
 
 
 class Latest(Generic[T]):
     """The last value put, while it is fresh. One thread may put while another gets."""
 
-    def __init__(self, clock: Callable[[], float], life_s: float = STATE_LIFE_S) -> None:
+    def __init__(self, clock: Clock, life_s: float = STATUS_LIFE_S) -> None:
         self._clock, self._life_s = clock, life_s
         self._held: tuple[T | None, float] = (None, -math.inf)
 
@@ -42,7 +41,7 @@ class HealthLine(NamedTuple):
 class View:
     """The link writes to it, and the page reads its `state`."""
 
-    def __init__(self, profile: Profile, clock: Callable[[], float] = time.monotonic) -> None:
+    def __init__(self, profile: Profile, clock: Clock = time.monotonic) -> None:
         self.profile, self.clock = profile, clock
         self.stimulator = Latest[StimulatorStatus](clock)
         self.control = Latest[ControlStatus](clock)

@@ -5,12 +5,11 @@ from typing import Any
 from pydantic import ValidationError
 
 from fes_core.profile import Profile
-from fes_core.profile.channels import Prescription
+from fes_core.profile.channels import PULSE_KEYS, Prescription
 from fes_core.profile.limits import Limits
 
 # The coarsest step of any supported stimulator.
 STEP_MA = 2.0
-PULSE_KEYS = ("current_ma", "width_us", "frequency_hz")
 
 
 class RefusedError(Exception):

@@ -9,10 +9,10 @@ from diagnostic_msgs.msg import DiagnosticArray
 from rclpy.qos import QoSProfile
 
 from fes_analysis.reading.storage import VERSION
-from fes_bringup.folders import BAG_FOLDER
 from fes_bringup.recorder.bag import BagWriter
 from fes_bringup.recorder.definitions import define
 from fes_core import __version__
+from fes_core.output import BAG_FOLDER
 from fes_core.ros import topics
 from fes_core.ros.convert import NS_PER_S
 from fes_core.ros.node import FesNode, Health, Level

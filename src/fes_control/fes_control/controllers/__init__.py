@@ -7,7 +7,7 @@ import pkgutil
 from importlib import import_module
 from typing import Protocol
 
-from fes_core.errors import InputError, suggest
+from fes_core.errors import no_such
 from fes_core.gait import GaitState
 from fes_core.profile import Profile
 
@@ -28,6 +28,6 @@ def create_controller(profile: Profile) -> Controller:
     """Build the controller that the profile names."""
     name, names = profile.control.controller, controller_names()
     if name not in names:
-        raise InputError("control.controller", f"there is no '{name}'", suggest(name, names))
+        raise no_such("control.controller", name, names)
     controller: Controller = import_module(f"{__name__}.{name}").create(profile)
     return controller

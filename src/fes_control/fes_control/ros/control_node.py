@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 from fes_control.control import Control
+from fes_core.clock import STATUS_LIFE_S, STATUS_PERIOD_S
 from fes_core.control import Mode
-from fes_core.errors import InputError, suggest
+from fes_core.errors import no_such
 from fes_core.gait import GaitState
 from fes_core.profile import Profile
 from fes_core.ros import topics
@@ -13,8 +14,6 @@ from fes_core.ros.convert import Message
 from fes_core.ros.node import FesNode
 from fes_core.settings import load_settings, update_settings
 from fes_core.stimulation import StimulatorStatus
-
-STATUS_PERIOD_S = 0.1
 
 
 class ControlNode(FesNode):
@@ -49,7 +48,7 @@ class ControlNode(FesNode):
     def _on_stimulator(self, status: StimulatorStatus) -> None:
         # An armed guard may still be withholding everything, as it does stale commands.
         giving = status.armed and (status.channels or not status.reason)
-        self._giving_until_s = self.now_s() + topics.STATUS_LIFE_S if giving else -math.inf
+        self._giving_until_s = self.now_s() + STATUS_LIFE_S if giving else -math.inf
 
     def _set_intensity(self, request: Message) -> str:
         self._control.set_intensity(request.intensity)
@@ -58,7 +57,7 @@ class ControlNode(FesNode):
 
     def _set_mode(self, request: Message) -> str:
         if request.mode not in list(Mode):
-            raise InputError("mode", f"there is no '{request.mode}'", suggest(request.mode, Mode))
+            raise no_such("mode", request.mode, Mode)
         self._control.set_mode(Mode(request.mode), request.strength, request.channel or None)
         self._publish_status()
         return f"The mode is {request.mode}."

@@ -1,14 +1,13 @@
 """When and how to stimulate."""
 
-from math import sqrt
 from typing import Self
 
 from pydantic import Field, model_validator
 
 from fes_core.profile.assistance import Assistance
-from fes_core.profile.channels import PatternChannel, Prescription
+from fes_core.profile.channels import PULSE_KEYS, PatternChannel, Prescription
 from fes_core.profile.learning import Learning, Reference
-from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits
+from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits, rms_share
 from fes_core.settings import Settings
 
 
@@ -102,13 +101,13 @@ class ControlSettings(Settings):
     def check(self, limits: Limits) -> None:
         """Raise ValueError for a prescription that the guard would have to cut."""
         for key, pulses in self.prescriptions().items():
-            for name in ("current_ma", "width_us", "frequency_hz"):
+            for name in PULSE_KEYS:
                 value, limit = getattr(pulses, name), getattr(limits, f"max_{name}")
                 if value > limit:
                     raise ValueError(
                         f"control.{key}.{name} is {value:g}, above limits.max_{name} ({limit:g})"
                     )
-            rms_ma = pulses.current_ma * sqrt(2e-6 * pulses.width_us * pulses.frequency_hz)
+            rms_ma = pulses.current_ma * rms_share(pulses.width_us, pulses.frequency_hz)
             if (density := rms_ma / limits.electrode_area_cm2) > MAX_DENSITY_MA_CM2:
                 raise ValueError(
                     f"control.{key} puts {density:.2f} mA/cm² on limits.electrode_area_cm2, "

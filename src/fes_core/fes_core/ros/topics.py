@@ -17,7 +17,6 @@ from fes_core.stimulation import Command, Pulse, StimulatorStatus
 T = TypeVar("T")
 
 DIAGNOSTICS = "/diagnostics"
-STATUS_LIFE_S = 0.5  # Statuses come at 10 Hz, so one this old says nothing of the present.
 
 # Every publisher is reliable, so that any tool matches it, and keeps only its last messages, so
 # that no slow subscriber can block it. Nothing is latched: an old state must not look current.

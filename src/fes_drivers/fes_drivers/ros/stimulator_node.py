@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from fes_core.clock import STATUS_PERIOD_S
 from fes_core.errors import InputError
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
@@ -13,7 +14,6 @@ from fes_drivers.guard import STALE
 from fes_drivers.guarded_stimulator import GuardedStimulator
 from fes_drivers.interlocks import is_emulated
 
-STATUS_PERIOD_S = 0.1
 # With Python's 5 ms, a busy callback would keep the thread that times pulses waiting that long.
 THREAD_SWITCH_S = 0.0005
 EMERGENCY_STOP = "emergency stop"

@@ -2,11 +2,11 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 from typing import Protocol
 
 import serial
 
+from fes_core.clock import Clock
 from fes_core.errors import InputError
 from fes_core.rig.sensors import SerialSensor, Wt901Sensor
 from fes_core.samples import Sample
@@ -24,8 +24,6 @@ SETUP_AGAIN_S = 1.0
 GARBLED_SHARE = 0.25
 JUNK_MEMORY_S = 0.05
 GARBLED_NAMED_S = 0.5
-
-Clock = Callable[[], float]
 
 
 class SensorDriver(Protocol):

@@ -4,10 +4,11 @@ import select
 from collections.abc import Callable
 from typing import Self
 
+from fes_core.clock import Clock
 from fes_core.rig import Rig
 from fes_core.rig.sensors import TopicSensor
 from fes_core.samples import Sample, Segment
-from fes_drivers.sensors.driver import Clock, SensorDriver, SerialDriver
+from fes_drivers.sensors.driver import SensorDriver, SerialDriver
 from fes_drivers.sensors.stream import SensorHealth
 
 POLL_S = 0.02

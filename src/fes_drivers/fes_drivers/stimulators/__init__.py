@@ -5,17 +5,16 @@ name to `StimulatorSettings`.
 """
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from importlib import import_module
 from typing import Protocol
 
+from fes_core.clock import Clock
 from fes_core.errors import InputError
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.stimulation import ChannelCommand, Pulse
 from fes_drivers.serial_port import PORT_ERRORS
-
-Clock = Callable[[], float]
 
 
 class StimulatorError(Exception):

@@ -10,10 +10,11 @@ from typing import ClassVar, NamedTuple
 
 import serial
 
+from fes_core.clock import Clock
 from fes_core.stimulation import MAX_CHANNELS, ChannelCommand, Pulse
 from fes_drivers.scheduler import PulseScheduler
 from fes_drivers.serial_port import PORT_ERRORS, WRITE_TIMEOUT_S
-from fes_drivers.stimulators import Clock, StimulatorError
+from fes_drivers.stimulators import StimulatorError
 
 MIN_WIDTH_US = 20
 # An answer this late is taken to be lost, which is a fault.

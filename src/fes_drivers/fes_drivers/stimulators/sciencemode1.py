@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from fes_core.clock import Clock
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.stimulation import Pulse
 from fes_drivers.serial_port import open_port
-from fes_drivers.stimulators import Clock, Stimulator, StimulatorError
+from fes_drivers.stimulators import Stimulator, StimulatorError
 from fes_drivers.stimulators.codecs.sciencemode1 import LIST_STOP, Code, decode_answer, single_pulse
 from fes_drivers.stimulators.pulsed import PulsedStimulator, Request
 

@@ -5,10 +5,11 @@ from itertools import cycle
 
 import serial
 
+from fes_core.clock import Clock
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.stimulation import Pulse
 from fes_drivers.serial_port import is_pseudo_terminal, open_port
-from fes_drivers.stimulators import Clock, Stimulator, StimulatorError
+from fes_drivers.stimulators import Stimulator, StimulatorError
 from fes_drivers.stimulators.codecs import sciencemode2 as codec
 from fes_drivers.stimulators.codecs.framing import Packet
 from fes_drivers.stimulators.codecs.sciencemode2 import Code

@@ -6,10 +6,11 @@ from typing import Self
 
 import serial
 
+from fes_core.clock import Clock
 from fes_core.rig.stimulator import StimulatorSettings
 from fes_core.stimulation import Pulse
 from fes_drivers.serial_port import open_port
-from fes_drivers.stimulators import Clock, StimulatorError
+from fes_drivers.stimulators import StimulatorError
 from fes_drivers.stimulators.codecs import sciencemode3 as codec
 from fes_drivers.stimulators.codecs.framing import Packet
 from fes_drivers.stimulators.codecs.sciencemode3 import Code, Level

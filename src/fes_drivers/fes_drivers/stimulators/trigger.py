@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from math import inf
 
+from fes_core.clock import Clock
 from fes_core.rig.stimulator import StimulatorSettings, TriggerSettings
 from fes_core.stimulation import MAX_CHANNELS, ChannelCommand, Pulse
 from fes_drivers.serial_port import PORT_ERRORS, is_pseudo_terminal, open_port
-from fes_drivers.stimulators import Clock, Stimulator
+from fes_drivers.stimulators import Stimulator
 
 # No data is sent, so any rate will do.
 BAUD = 9600
