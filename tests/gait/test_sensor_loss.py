@@ -56,3 +56,16 @@ def test_a_radio_gap_of_200_ms_costs_no_swing(controller, share, side):
     assert [
         swing.step for swing in judge(simulation, run.stimulation).missed if swing.step > 4
     ] == []
+
+
+def test_a_sensor_that_freezes_under_the_other_foot_costs_no_swing():
+    def spoil(simulation):
+        signals = simulation.signals
+        row = signals.time_s.searchsorted(fifth_swing(simulation).at(0.2))
+        for values in (signals.imu[Side.RIGHT, Segment.FOOT], signals.pressure[Side.RIGHT]):
+            values[row:] = values[row]
+
+    simulation, run = perform("walk", spoil=spoil)
+    swings = [swing for swing in simulation.swings if swing.side is Side.LEFT]
+    rows = simulation.signals.time_s.searchsorted([swing.at(0.3) for swing in swings])
+    assert (run.stimulation[rows] > 0.9).all()

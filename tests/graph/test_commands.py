@@ -54,6 +54,7 @@ def test_the_demo_stimulates_the_affected_swings(tmp_path):
     summary = json.loads((out / "summary.json").read_text())
     assert summary["simulated"]
     assert summary["delivered"]
+    assert "fused" in summary["methods"]["contact"]
     # A loaded machine may cost some swings, but must never stimulate someone who is not walking.
     assert summary["dose_mc"] > 0
     samples = rows(out / "samples.csv")

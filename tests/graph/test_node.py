@@ -1,3 +1,6 @@
+import os
+from unittest.mock import patch
+
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
 from rosgraph_msgs.msg import Clock
@@ -5,7 +8,9 @@ from rosgraph_msgs.msg import Clock
 from fes_core.errors import InputError
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
+from fes_core.ros.domain import private_domain
 from fes_core.ros.node import FesNode, Health, Level
+from fes_core.ros.runtime import Runtime
 from support.graph import isolated_graph
 
 pytestmark = pytest.mark.graph
@@ -90,3 +95,11 @@ def test_timers_follow_simulated_time(graph):
         graph.wait_for(lambda seconds=seconds: node.now_s() == seconds)
     graph.wait_for(lambda: times)
     assert times == [100.0]
+
+
+def test_a_sourced_ros_installation_does_not_open_discovery():
+    with private_domain() as variables, patch.dict(os.environ, variables):
+        del os.environ["FES_NETWORK"]
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
+        with Runtime():
+            assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"

@@ -128,11 +128,13 @@ class _Account:
             self._intensities.add(status.intensity)
 
     def _on_health(self, message: Message) -> None:
-        if self._gait and self._gait.activity is Activity.WALK:
-            for status in deserialize_message(message.data, DiagnosticArray).status:
-                if status.level != status.OK and status.name != "stimulator":
-                    text = f"During a walk, {status.name}: {status.message}"
-                    self._problems.setdefault(status.name, text)
+        walking = self._gait and self._gait.activity is Activity.WALK
+        for status in deserialize_message(message.data, DiagnosticArray).status:
+            if status.name == "detection":
+                self._results.methods |= {each.key: each.value for each in status.values}
+            elif walking and status.level != status.OK and status.name != "stimulator":
+                text = f"During a walk, {status.name}: {status.message}"
+                self._problems.setdefault(status.name, text)
 
     def _write_row(self) -> None:
         if not (gait := self._gait):

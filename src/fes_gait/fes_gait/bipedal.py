@@ -93,8 +93,9 @@ class BipedalModel:
 
     def lifted(self, side: Side, time_s: float) -> None:
         """Hear that a swing has begun."""
-        if self._last and side is self._last.side and not self._continues_alone():
+        if self._last and side is self._last.side and not self._may_step_again():
             self.reset()
+        self._next_moved = True
         self.swinging = side
         longest_s = max((each.swing_s for each in self.footfalls.values()), default=0.0)
         limit_s = max(MIN_SWING_LIMIT_S, SWING_LIMIT_PER_SWING * longest_s)
@@ -117,8 +118,14 @@ class BipedalModel:
             self.swinging = None
         self.deadline_s = footfall.time_s + self._wait_s(footfall.swing_s, established)
 
-    def _continues_alone(self) -> bool:
-        return self.lone or (self.steps >= ESTABLISHED_STEPS and self._next_moved)
+    def _may_step_again(self) -> bool:
+        """Whether one foot's second swing in a row belongs to the walk."""
+        if self.lone or (self.steps >= ESTABLISHED_STEPS and self._next_moved):
+            return True
+        # The other foot's sensor may just have frozen, which takes a second to show.
+        landings_s = [footfall.time_s for footfall in self.footfalls.values()]
+        in_turn = len(landings_s) > 1 and abs(landings_s[0] - landings_s[1]) < self.stride_s.value
+        return self.steps > ESTABLISHED_STEPS and in_turn
 
     def _wait_s(self, swing_s: float, established: bool) -> float:
         stride_s = self.stride_s.value

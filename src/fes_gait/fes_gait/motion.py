@@ -7,6 +7,8 @@ from fes_core.foot import FootState
 LOAD_MEMORY_S = 0.6
 MIN_STEP_M, MIN_DESCENT_M = 0.1, 0.005
 BRAKED_SHARE = 0.8
+# With no IMU as a witness, a load that a living leg holds this steady for this long is stuck.
+STUCK_LOAD, STUCK_S = 1e-4, 0.3
 
 
 class Motion:
@@ -17,7 +19,7 @@ class Motion:
     Attributes:
         speed_m_s: Horizontal.
         tracked: Whether the velocity is known. After a gap it is not, until the next rest.
-        load: Heel plus forefoot, or None without both.
+        load: Heel plus forefoot, or None without both, or if they are stuck.
         peak_load: The greatest load lately; it fades, so that only a quick fall is an unloading.
         least_load: Since the greatest speed, so that a false load early in swing is no landing.
         swing_load: The least load of the last swing, which shows the sensors' drift.
@@ -31,6 +33,7 @@ class Motion:
         self.peak_load = self.least_load = 0.0
         self.start_s = foot.time_s
         self.tracked = True
+        self._held = 0.0, foot.time_s
 
     def update(self, foot: FootState) -> None:
         fading = (foot.time_s - self.foot.time_s) / LOAD_MEMORY_S
@@ -50,7 +53,14 @@ class Motion:
         if heel is None or forefoot is None:
             self.load = None
             return
-        load = self.load = heel + forefoot
+        load = heel + forefoot
+        if not foot.has_imu and load and abs(load - self._held[0]) < STUCK_LOAD:
+            if foot.time_s - self._held[1] > STUCK_S:
+                self.load = None
+                return
+        else:
+            self._held = load, foot.time_s
+        self.load = load
         faded = self.peak_load / (1 + fading)
         self.peak_load = load if load > faded else faded
         if fastest or load < self.least_load:

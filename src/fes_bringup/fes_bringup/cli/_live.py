@@ -67,7 +67,7 @@ def run_graph(
                 for name in supervisor.lost():
                     watch.say(f"The {name} has failed. Stimulation is not affected.")
         failures = {name: status for name, status in supervisor.ended().items() if status}
-    if BAD_INPUT in failures.values():
+    if BAD_INPUT in failures.values() and not stop:
         # A node refused to start and has said why, so this run's bag holds nothing of worth.
         shutil.rmtree(out / BAG_FOLDER, ignore_errors=True)
         with suppress(OSError):

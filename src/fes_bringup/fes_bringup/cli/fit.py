@@ -16,8 +16,9 @@ from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.profile.channels import Prescription
 from fes_core.profile.limits import Limits
+from fes_core.profile.revising import revise_stimulation
 from fes_core.rig import Rig
-from fes_core.settings import Settings, load_settings, update_settings
+from fes_core.settings import Settings, load_settings
 from fes_core.stimulation import ChannelCommand
 from fes_drivers.interlocks import is_emulated
 
@@ -54,9 +55,7 @@ def run(args: Namespace) -> int:
         print("Nothing was saved.")
         return 1
     print(f"Threshold {search.threshold_ma:g} mA; prescription {search.current_ma:g} mA.")
-    # Read again, so that what was edited meanwhile is kept.
-    update = {"limits": fitted.limits, "control": fitted.control}
-    update_settings(args.profile, load_settings(args.profile, Profile).model_copy(update=update))
+    revise_stimulation(args.profile, profile, fitted.control, fitted.limits)
     print(f"Saved in {args.profile}, with limits that allow nothing stronger than is prescribed.")
     for each in fitted.control.prescriptions().values():
         if each.current_ma and each.threshold_ma is None:

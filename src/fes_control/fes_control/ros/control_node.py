@@ -1,18 +1,18 @@
 """The node that turns the state of the walk into commands."""
 
 import math
+import sys
 from typing import Any
 
 from fes_control.control import Control
 from fes_core.clock import STATUS_LIFE_S, STATUS_PERIOD_S
 from fes_core.control import Mode
-from fes_core.errors import no_such
+from fes_core.errors import InputError, no_such
 from fes_core.gait import GaitState
-from fes_core.profile import Profile
+from fes_core.profile.revising import revise_stimulation
 from fes_core.ros import topics
 from fes_core.ros.convert import Message
 from fes_core.ros.node import FesNode
-from fes_core.settings import load_settings, update_settings
 from fes_core.stimulation import StimulatorStatus
 
 
@@ -35,9 +35,10 @@ class ControlNode(FesNode):
     def destroy_node(self) -> None:
         super().destroy_node()
         if self._saves and (learned := self._control.learned()):
-            # Read again, because the console may have saved a calibration meanwhile.
-            profile = load_settings(self._profile_path, Profile)
-            update_settings(self._profile_path, profile.model_copy(update={"control": learned}))
+            try:
+                revise_stimulation(self._profile_path, self.profile, learned, self.profile.limits)
+            except InputError as error:
+                print(f"fes: what was learned is not saved. {error}", file=sys.stderr)
 
     def _on_gait(self, gait: GaitState) -> None:
         self._control.delivering = self.now_s() < self._giving_until_s

@@ -11,6 +11,7 @@ from fes_core.errors import InputError
 NAMESPACE = "fes"
 STAND_INS = frozenset({"bench", "player"})  # The nodes that take the wearer's place.
 DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+NETWORK = "FES_NETWORK"  # 1 opens discovery to the subnet.
 PRIVATE_DOMAINS = range(30, 102)  # Above those that people pick, below the ephemeral ports.
 FIRST_PORT, PORTS_PER_DOMAIN = 7410, 250  # A domain's first participant, by the RTPS standard.
 
@@ -21,8 +22,9 @@ def discovery_environment(network: bool = False) -> dict[str, str]:
     A sourced ROS installation sets the range to SUBNET, so that alone is no opting out.
     """
     if network:
-        return {DISCOVERY_RANGE: "SUBNET"}
-    return {DISCOVERY_RANGE: "LOCALHOST", "ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
+        return {NETWORK: "1", DISCOVERY_RANGE: "SUBNET"}
+    peers = {"ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
+    return {NETWORK: "0", DISCOVERY_RANGE: "LOCALHOST", **peers}
 
 
 @contextmanager

@@ -15,7 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from fes_core.errors import InputError
 from fes_core.ros.convert import Message
 from fes_core.ros.device import DeviceNode
-from fes_core.ros.domain import DISCOVERY_RANGE, NAMESPACE, discovery_environment
+from fes_core.ros.domain import NAMESPACE, NETWORK, discovery_environment
 from fes_core.ros.node import FesNode
 from fes_core.ros.topics import Service
 
@@ -35,8 +35,7 @@ class Runtime:
     """
 
     def __init__(self, namespace: str = NAMESPACE, ros_args: Sequence[str] = ()) -> None:
-        if DISCOVERY_RANGE not in os.environ:
-            os.environ.update(discovery_environment())
+        os.environ.update(discovery_environment(network=os.environ.get(NETWORK) == "1"))
         self._namespace = namespace
         self._context = rclpy.Context()
         rclpy.init(

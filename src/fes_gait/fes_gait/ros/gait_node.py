@@ -7,7 +7,7 @@ from typing import Any
 from fes_core.clock import MAX_AGE_S
 from fes_core.foot import FootState
 from fes_core.ros import topics
-from fes_core.ros.node import FesNode
+from fes_core.ros.node import FesNode, Health, Level
 from fes_gait.detector import GaitDetector
 
 TICK_S = 0.01
@@ -36,6 +36,7 @@ class GaitNode(FesNode):
         for topic in topics.FOOT_STATE.values():
             self.listen(topic, self._on_foot)
         self.every(TICK_S, self._tick)
+        self.report(self._diagnose)
 
     def _on_foot(self, foot: FootState) -> None:
         now_s, backlog = self.now_s(), self._backlogs[foot.side]
@@ -53,6 +54,9 @@ class GaitNode(FesNode):
         now_s = self.now_s()
         if now_s - self._heard_s > PATIENCE_S:
             self._publish(now_s - self._lag_s)
+
+    def _diagnose(self) -> list[Health]:
+        return [Health("detection", Level.OK, "Working.", tuple(self._detector.methods().items()))]
 
     def _publish(self, time_s: float) -> None:
         self._time_s = max(self._time_s, time_s)
