@@ -57,8 +57,7 @@ HOLD_S = 1.8
 GAP_S = 0.2
 GAP_PERIOD_S = 1.7
 LOSS_S = 65.0
-PATIENCE_S = 60.0
-RECOVERY_S = 20.0
+PATIENCE_S = 40.0
 WALK_S = 480.0
 ROW = "{:<30}{:<21}{}"
 ASSISTED = "{} of {} swings assisted"
@@ -116,39 +115,16 @@ class Rack:
 
     def next_burst(self) -> Swing:
         """Wait until a swing is a third done and stimulated, as the one before it was."""
-        if swing := self._burst_within(RECOVERY_S):
-            return swing
-        # A node started in a killed one's place is not always heard. The product never does that:
-        # its run ends, and the whole graph starts again.
-        print("Restarting the whole graph, which did not assist again.")
-        children = dict(self.supervisor.children)
-        for child in children.values():
-            child.terminate()
-        for node, child in children.items():
-            child.wait()
-            if node != "recorder":
-                self.supervisor.start(node, child.args, essential=True)
-        self._await_stimulator()
-        self.call(topics.ARM)
-        return self._burst_within(PATIENCE_S) or sys.exit("The graph did not assist again.")
-
-    def _await_stimulator(self) -> None:
-        statuses: list[object] = []
-        listener = self.bench.listen(topics.STIMULATOR_STATUS, statuses.append)
-        self.runtime.spin_until(lambda: statuses, PATIENCE_S)
-        self.bench.destroy_subscription(listener)
-
-    def _burst_within(self, patience_s: float) -> Swing | None:
         truth, start_s = self.bench.body.simulation, self.bench.start_s
         asked_s, stimulated = time.monotonic(), 0
         for swing in truth.swings:
             due_s = start_s + swing.at(1 / 3)
-            if swing.side is truth.affected and asked_s < due_s < asked_s + patience_s:
+            if swing.side is truth.affected and asked_s < due_s < asked_s + PATIENCE_S:
                 self.wait(due_s - time.monotonic())
                 on = any(pulse.time_s > due_s - 0.05 for pulse in self.bench.pulses[-1:])
                 if (stimulated := stimulated + 1 if on else 0) == 2:
                     return swing
-        return None
+        raise SystemExit("The graph did not assist again.")
 
     def run(self, name: str, wanted: Wanted, fault: AbstractContextManager[object]) -> Trial:
         """Inject a fault in a burst, watch, and repair it."""
@@ -182,7 +158,10 @@ class Rack:
         if node != "recorder":
             self.supervisor.start(node, child.args, essential=True)
         if node == "stimulator":
-            self._await_stimulator()
+            statuses: list[object] = []
+            listener = self.bench.listen(topics.STIMULATOR_STATUS, statuses.append)
+            self.runtime.spin_until(lambda: statuses, PATIENCE_S)
+            self.bench.destroy_subscription(listener)
 
     @contextmanager
     def frozen(self, node: str) -> Iterator[None]:
@@ -270,7 +249,8 @@ def trials(rack: Rack, device: str, step_clock: Callable[[int], object]) -> Iter
             yield rack.run(
                 f"stimulator: {fault}", Wanted.LATCH, rack.faulty(bench.stimulator, fault)
             )
-    for name, offset_s in (("clock an hour ahead", 3600), ("clock two hours back", -3600)):
+    # It ends on the true time, because nodes that start later must agree with this process.
+    for name, offset_s in (("clock an hour ahead", 3600), ("clock an hour back", 0)):
         yield rack.run(name, Wanted.CARRY_ON, rack.done(partial(step_clock, offset_s)))
     yield rack.run("runaway commands", Wanted.BOUND, rack.done(rack.flood))
     for node, wanted in NODES.items():
