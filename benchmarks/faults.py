@@ -240,6 +240,12 @@ def steppable_clock(folder: Path) -> Callable[[int], object]:
 def trials(rack: Rack, device: str, step_clock: Callable[[int], object]) -> Iterator[Trial]:
     """Try each fault but loss. The last ends the graph."""
     bench = rack.bench
+    for node, wanted in NODES.items():
+        # Without fresh commands the RehaStim 2's own watchdog runs out, which is a device fault.
+        starves = device == "sciencemode2" and wanted is Wanted.STOP
+        yield rack.run(f"{node} frozen", Wanted.LATCH if starves else wanted, rack.frozen(node))
+        latches = starves or node == "stimulator"
+        yield rack.run(f"{node} killed", Wanted.LATCH if latches else wanted, rack.killed(node))
     for side, sensor in zip(("affected", "unaffected"), bench.sensors, strict=True):
         wanted = Wanted.FINISH if side == "affected" else Wanted.CARRY_ON
         for fault in (SensorFault.UNPLUGGED, SensorFault.STUCK, SensorFault.GARBLED):
@@ -249,16 +255,9 @@ def trials(rack: Rack, device: str, step_clock: Callable[[int], object]) -> Iter
             yield rack.run(
                 f"stimulator: {fault}", Wanted.LATCH, rack.faulty(bench.stimulator, fault)
             )
-    # It ends on the true time, because nodes that start later must agree with this process.
-    for name, offset_s in (("clock an hour ahead", 3600), ("clock an hour back", 0)):
-        yield rack.run(name, Wanted.CARRY_ON, rack.done(partial(step_clock, offset_s)))
     yield rack.run("runaway commands", Wanted.BOUND, rack.done(rack.flood))
-    for node, wanted in NODES.items():
-        # Without fresh commands the RehaStim 2's own watchdog runs out, which is a device fault.
-        starves = device == "sciencemode2" and wanted is Wanted.STOP
-        yield rack.run(f"{node} frozen", Wanted.LATCH if starves else wanted, rack.frozen(node))
-        latches = starves or node == "stimulator"
-        yield rack.run(f"{node} killed", Wanted.LATCH if latches else wanted, rack.killed(node))
+    for name, offset_s in (("clock an hour ahead", 3600), ("clock two hours back", -3600)):
+        yield rack.run(name, Wanted.CARRY_ON, rack.done(partial(step_clock, offset_s)))
     yield rack.run("Ctrl-C", Wanted.STOP, rack.done(rack.interrupt))
 
 
