@@ -2,19 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 # fes_msgs is compiled during the install, so a changed message needs a new one.
 INSTALL_INPUTS := pyproject.toml constraints.txt $(wildcard src/fes_msgs/*.* src/fes_msgs/*/*)
+MAKEFLAGS += --jobs=2
 
 # Without cached bytecode every node would compile its libraries again at each start.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint setup
+.PHONY: demo test lint guard browser setup
 
 demo: setup
 	$(BIN)/fes demo
 
-test: lint
-	@scripts/install-chromium
-	$(BIN)/pytest tests/stimulators/test_guard.py --quiet \
-		--cov=fes_drivers.guard --cov-branch --cov-fail-under=100
+test: lint guard browser
 	$(BIN)/pytest --numprocesses 2
 
 lint: setup
@@ -23,11 +21,20 @@ lint: setup
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Every branch of the guard must be tested. The kernels compile meanwhile, not in both test workers.
+guard: setup
+	$(BIN)/pytest tests/stimulators/test_guard.py --quiet \
+		--cov=fes_drivers.guard --cov-branch --cov-fail-under=100
+	$(BIN)/python -c 'from fes_estimation.estimator import warm_up; warm_up()'
+
+browser:
+	@scripts/install-chromium
+
 setup: .venv/installed
 
 .venv/installed: $(INSTALL_INPUTS)
 	@scripts/check-prerequisites $(PYTHON)
 	$(PYTHON) -m venv .venv
 	@echo "Installing ROS 2 and compiling the messages. This takes a few minutes, once."
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[test]'
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[test]'
 	touch $@
