@@ -5,6 +5,7 @@ sound ankle would have given in that same swing. The controllers see neither.
 """
 
 import argparse
+import gc
 import json
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -63,6 +64,7 @@ class Trial:
     """
 
     def __init__(self, seed, walk_s, sensors=ALL_SENSORS, **patient):
+        gc.set_threshold(100_000)  # A walk keeps many small tuples, and searching them is slow.
         fitting = simulate("calibration", seed, sensors=sensors)
         self.profile = calibrate(fitting.signals, fitting.affected).profile
         self.plan = simulate("fatigue", seed, sensors=sensors, walk_s=walk_s)
