@@ -4,9 +4,9 @@ from rosgraph_msgs.msg import Clock
 
 from fes_bringup.recorder.node import RecorderNode
 from fes_control.ros.control_node import ControlNode
+from fes_core.clock import NS_PER_S
 from fes_core.profile.limits import simulated_limits
 from fes_core.ros import topics
-from fes_core.ros.convert import NS_PER_S
 from fes_core.samples import ImuSample, Side
 from fes_core.stimulation import StimulatorStatus
 from fes_drivers.guard import Guard

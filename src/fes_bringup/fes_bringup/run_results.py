@@ -15,7 +15,7 @@ from fes_analysis.results import Results, results_folder
 from fes_analysis.summary import Summary
 from fes_control.control import Control
 from fes_core.clock import STATUS_LIFE_S
-from fes_core.control import ControlStatus, StrideOutcome
+from fes_core.control import StrideOutcome
 from fes_core.errors import InputError
 from fes_core.gait import Activity, GaitState
 from fes_core.profile import Profile
@@ -106,7 +106,7 @@ class _Account:
         }.get(name)
 
     def _on_gait(self, message: Message) -> None:
-        gait: GaitState = _decode(topics.GAIT_STATE, message)
+        gait = topics.GAIT_STATE.codec.decode(message.data)
         if message.log_s - self._stimulator_s > STATUS_LIFE_S:
             self._stimulator = StimulatorStatus(message.log_s)
         self._write_row()
@@ -116,13 +116,13 @@ class _Account:
             self._gait = gait
 
     def _on_stimulator(self, message: Message) -> None:
-        self._stimulator = _decode(topics.STIMULATOR_STATUS, message)
+        self._stimulator = topics.STIMULATOR_STATUS.codec.decode(message.data)
         self._stimulator_s = message.log_s
         if fault := self._stimulator.fault:
             self._problems[fault] = f"Stimulation was stopped: {fault}."
 
     def _on_control(self, message: Message) -> None:
-        status: ControlStatus = _decode(topics.CONTROL_STATUS, message)
+        status = topics.CONTROL_STATUS.codec.decode(message.data)
         self._outcome = status.stride
         if self._stimulator.armed:
             self._intensities.add(status.intensity)
@@ -152,7 +152,3 @@ class _Account:
 
     def _shifted(self, value: Any, *names: str) -> Any:
         return value._replace(**{name: getattr(value, name) + self._shift_s for name in names})
-
-
-def _decode(topic: topics.Topic[Any], message: Message) -> Any:
-    return topic.codec.decode(deserialize_message(message.data, topic.codec.message_type))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 Clock = Callable[[], float]
 
+NS_PER_S = 1_000_000_000
 MAX_AGE_S = 0.1  # An older sample starts no burst.
 STATUS_PERIOD_S = 0.1
 STATUS_LIFE_S = 0.5  # A status this old says nothing of the present.

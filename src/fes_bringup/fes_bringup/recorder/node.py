@@ -12,9 +12,9 @@ from fes_analysis.reading.storage import VERSION
 from fes_bringup.recorder.bag import BagWriter
 from fes_bringup.recorder.definitions import define
 from fes_core import __version__
+from fes_core.clock import NS_PER_S
 from fes_core.output import BAG_FOLDER
 from fes_core.ros import topics
-from fes_core.ros.convert import NS_PER_S
 from fes_core.ros.node import FesNode, Health, Level
 from fes_core.settings import format_settings
 

@@ -12,10 +12,11 @@ from rcl_interfaces.msg import ParameterDescriptor
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from fes_core.clock import NS_PER_S
 from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.rig import Rig
-from fes_core.ros.convert import NS_PER_S, Message, set_stamp
+from fes_core.ros.convert import Message, set_stamp
 from fes_core.ros.topics import DIAGNOSTICS, RELIABLE, Service, Topic
 from fes_core.settings import load_settings
 
@@ -98,22 +99,23 @@ class FesNode(Node):  # type: ignore[misc]
     def sender(self, topic: Topic[T]) -> Callable[[T], None]:
         """Return a function that publishes values."""
         publish = self.create_publisher(topic.codec.message_type, topic.name, RELIABLE).publish
-        encode, message = topic.codec.encode, topic.codec.message_type()
-        return lambda value: publish(encode(value, message))
+        encode = topic.codec.encode
+        return lambda value: publish(encode(value))
 
     def listen(self, topic: Topic[T], callback: Callable[[T], object]) -> Any:
         """Pass each value on a topic to `callback`, and return the subscription."""
         decode = topic.codec.decode
 
-        def receive(message: Message) -> None:
+        def receive(data: bytes) -> None:
             try:
-                value = decode(message)
+                value = decode(data)
             except ValueError as error:
                 self.warn(f"Ignored a message on {topic.name}: {error}.")
             else:
                 callback(value)
 
-        return self.create_subscription(topic.codec.message_type, topic.name, receive, topic.qos)
+        kind = topic.codec.message_type
+        return self.create_subscription(kind, topic.name, receive, topic.qos, raw=True)
 
     def serve(self, service: Service, handler: Callable[[Message], str]) -> None:
         """Answer requests with what `handler` returns. It refuses one by raising InputError."""

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from fes_core.control import ControlStatus
 from fes_core.foot import FootState
 from fes_core.gait import GaitEvent, GaitState, Stride
-from fes_core.ros.convert import Codec, ImuCodec, MirrorCodec, PressureCodec
+from fes_core.ros.convert import Codec, imu_codec, mirror_codec, pressure_codec
 from fes_core.samples import Segment, Side
 from fes_core.stimulation import Command, Pulse, StimulatorStatus
 
@@ -46,19 +46,21 @@ class Service:
 
 
 IMU = {
-    (side, segment): Topic(f"{side}_{segment}/imu", ImuCodec(side, segment), BEST_EFFORT)
+    (side, segment): Topic(f"{side}_{segment}/imu", imu_codec(side, segment), BEST_EFFORT)
     for side in Side
     for segment in Segment
 }
-PRESSURE = {side: Topic(f"{side}_foot/pressure", PressureCodec(side), BEST_EFFORT) for side in Side}
-FOOT_STATE = {side: Topic(f"{side}_foot/state", MirrorCodec(FootState), RELIABLE) for side in Side}
-GAIT_STATE = Topic("gait/state", MirrorCodec(GaitState), RELIABLE)
-GAIT_EVENTS = Topic("gait/events", MirrorCodec(GaitEvent), RELIABLE)
-STRIDES = Topic("gait/strides", MirrorCodec(Stride), RELIABLE)
-COMMAND = Topic("stimulation/command", MirrorCodec(Command), BEST_EFFORT)
-PULSES = Topic("stimulation/pulses", MirrorCodec(Pulse), RELIABLE)
-STIMULATOR_STATUS = Topic("stimulation/status", MirrorCodec(StimulatorStatus), RELIABLE)
-CONTROL_STATUS = Topic("control/status", MirrorCodec(ControlStatus), RELIABLE)
+PRESSURE = {
+    side: Topic(f"{side}_foot/pressure", pressure_codec(side), BEST_EFFORT) for side in Side
+}
+FOOT_STATE = {side: Topic(f"{side}_foot/state", mirror_codec(FootState), RELIABLE) for side in Side}
+GAIT_STATE = Topic("gait/state", mirror_codec(GaitState), RELIABLE)
+GAIT_EVENTS = Topic("gait/events", mirror_codec(GaitEvent), RELIABLE)
+STRIDES = Topic("gait/strides", mirror_codec(Stride), RELIABLE)
+COMMAND = Topic("stimulation/command", mirror_codec(Command), BEST_EFFORT)
+PULSES = Topic("stimulation/pulses", mirror_codec(Pulse), RELIABLE)
+STIMULATOR_STATUS = Topic("stimulation/status", mirror_codec(StimulatorStatus), RELIABLE)
+CONTROL_STATUS = Topic("control/status", mirror_codec(ControlStatus), RELIABLE)
 
 SENSOR_TOPICS: tuple[Topic[Any], ...] = (*PRESSURE.values(), *IMU.values())
 TOPICS: tuple[Topic[Any], ...] = (
