@@ -1,5 +1,4 @@
 import os
-from unittest.mock import patch
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticArray
@@ -8,9 +7,8 @@ from rosgraph_msgs.msg import Clock
 from fes_core.errors import InputError
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
-from fes_core.ros.domain import private_domain
+from fes_core.ros.domain import DDS_PROFILE, discovery_environment
 from fes_core.ros.node import FesNode, Health, Level
-from fes_core.ros.runtime import Runtime
 from support.graph import isolated_graph
 
 pytestmark = pytest.mark.graph
@@ -97,9 +95,19 @@ def test_timers_follow_simulated_time(graph):
     assert times == [100.0]
 
 
-def test_a_sourced_ros_installation_does_not_open_discovery():
-    with private_domain() as variables, patch.dict(os.environ, variables):
-        del os.environ["FES_NETWORK"]
-        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "SUBNET"
-        with Runtime():
-            assert os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] == "LOCALHOST"
+@pytest.mark.parametrize(
+    ("middleware", "reach"), [("", "SYSTEM_DEFAULT"), ("rmw_cyclonedds_cpp", "LOCALHOST")]
+)
+def test_the_range_is_left_to_the_loopback_profile_only_where_that_is_read(
+    monkeypatch, middleware, reach
+):
+    monkeypatch.setenv("RMW_IMPLEMENTATION", middleware)
+    assert discovery_environment()["ROS_AUTOMATIC_DISCOVERY_RANGE"] == reach
+
+
+def test_a_users_dds_profile_counts_only_on_an_open_network(monkeypatch):
+    monkeypatch.setenv(DDS_PROFILE, "own.xml")
+    assert discovery_environment(network=True)[DDS_PROFILE] == "own.xml"
+    monkeypatch.setenv(DDS_PROFILE, discovery_environment()[DDS_PROFILE])
+    assert os.environ[DDS_PROFILE].endswith("dds_local.xml")
+    assert discovery_environment(network=True)[DDS_PROFILE].endswith("dds_network.xml")

@@ -5,12 +5,14 @@ import random
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from fes_core.errors import InputError
 
 NAMESPACE = "fes"
 STAND_INS = frozenset({"bench", "player"})  # The nodes that take the wearer's place.
 DISCOVERY_RANGE = "ROS_AUTOMATIC_DISCOVERY_RANGE"
+MIDDLEWARE, DDS_PROFILE = "RMW_IMPLEMENTATION", "FASTRTPS_DEFAULT_PROFILES_FILE"
 NETWORK = "FES_NETWORK"  # 1 opens discovery to the subnet.
 PRIVATE_DOMAINS = range(30, 102)  # Above those that people pick, below the ephemeral ports.
 FIRST_PORT, PORTS_PER_DOMAIN = 7410, 250  # A domain's first participant, by the RTPS standard.
@@ -22,9 +24,26 @@ def discovery_environment(network: bool = False) -> dict[str, str]:
     A sourced ROS installation sets the range to SUBNET, so that alone is no opting out.
     """
     if network:
-        return {NETWORK: "1", DISCOVERY_RANGE: "SUBNET"}
-    peers = {"ROS_STATIC_PEERS": "", "ROS_DISCOVERY_SERVER": ""}
-    return {NETWORK: "0", DISCOVERY_RANGE: "LOCALHOST", **peers}
+        chosen = os.environ.get(DDS_PROFILE, "")
+        profile = _profile("network") if chosen in ("", _profile("local")) else chosen
+        return {NETWORK: "1", DISCOVERY_RANGE: "SUBNET", DDS_PROFILE: profile}
+    middleware = os.environ.get(MIDDLEWARE) or "rmw_fastrtps_cpp"
+    return {
+        NETWORK: "0",
+        MIDDLEWARE: middleware,
+        # With any other range, ROS would add its own transports to the profile's.
+        DISCOVERY_RANGE: "SYSTEM_DEFAULT" if "fastrtps" in middleware else "LOCALHOST",
+        DDS_PROFILE: _profile("local"),
+        "SKIP_DEFAULT_XML_FILE": "1",
+        "ROS_LOCALHOST_ONLY": "",
+        "ROS_STATIC_PEERS": "",
+        "ROS_DISCOVERY_SERVER": "",
+    }
+
+
+def _profile(name: str) -> str:
+    # Strict, because without its profile Fast DDS would carry on, open to the network.
+    return str(Path(__file__).with_name(f"dds_{name}.xml").resolve(strict=True))
 
 
 @contextmanager
