@@ -9,12 +9,12 @@ from contextlib import ExitStack
 from typing import Self
 
 from fes_bringup.graph import Graph
+from fes_core.priority import make_background
 from fes_core.rig import Rig
 from fes_core.settings import load_settings
 from fes_core.stopping import SUPERVISOR_VARIABLE
 
 END_PATIENCE_S = 10.0
-BACKGROUND_NICENESS = 5
 
 
 class Supervisor:
@@ -47,12 +47,17 @@ class Supervisor:
 
     def start(self, name: str, command: Sequence[str], essential: bool = False) -> None:
         """Start one more process. One that is not essential yields the processor to the rest."""
-        environment = {**os.environ, SUPERVISOR_VARIABLE: str(os.getpid())}
+        # The arrays are tiny, and a pool of threads for them only spins at the start.
+        environment = {
+            "OPENBLAS_NUM_THREADS": "1",
+            **os.environ,
+            SUPERVISOR_VARIABLE: str(os.getpid()),
+        }
         child = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL)
         self.children[name] = child
         (self._essential if essential else self._others).append(name)
         if not essential:
-            os.setpriority(os.PRIO_PROCESS, child.pid, os.nice(0) + BACKGROUND_NICENESS)
+            make_background(child.pid)
 
     def ended(self) -> dict[str, int]:
         """Return the exit status of each essential process that has ended."""

@@ -6,6 +6,7 @@ from threading import Condition, Thread
 
 from fes_core.clock import Clock
 from fes_core.errors import InputError
+from fes_core.priority import make_punctual
 from fes_core.profile import Profile
 from fes_core.rig import Rig
 from fes_core.stimulation import ChannelCommand, Command, Pulse, StimulatorStatus
@@ -134,6 +135,7 @@ class GuardedStimulator:
         return device
 
     def _time_pulses(self) -> None:
+        make_punctual()
         with self._lock:
             while not self._closed:
                 self.step()

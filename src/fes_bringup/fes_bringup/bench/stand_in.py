@@ -7,6 +7,7 @@ from threading import Event, Thread
 from typing import Any
 
 from fes_core.errors import InputError
+from fes_core.priority import make_punctual
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
 from fes_core.ros.topics import Topic
@@ -93,6 +94,7 @@ class StandIn(DeviceNode):
         self.start_s = time.monotonic() + LEAD_S
 
     def _run(self) -> None:
+        make_punctual()  # Real devices wait for no processor.
         stimulator, due_s = self.stimulator, 0.0
         try:
             while not self._stopping.is_set():

@@ -13,7 +13,8 @@ Migration = Callable[[dict[str, Any]], dict[str, Any]]
 class Settings(BaseModel):
     """A frozen group of settings that refuses unknown keys and non-finite numbers."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    # Deferred, so that no process spends its start on the groups that it never reads.
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
     # In a model with a `version`: for each older one, what turns its keys into the next one's.
     migrations: ClassVar[Mapping[int, Migration]] = {}
 

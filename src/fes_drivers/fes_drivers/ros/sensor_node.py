@@ -8,6 +8,7 @@ from typing import Any
 from fes_core.ros import topics
 from fes_core.ros.device import DeviceNode
 from fes_core.ros.node import Health, Level
+from fes_core.samples import Sample, Segment
 from fes_drivers.interlocks import is_emulated
 from fes_drivers.ros.topic_sensor import TopicDriver
 from fes_drivers.sensors.group import SensorGroup
@@ -15,6 +16,7 @@ from fes_drivers.sensors.places import Place, place_of
 from fes_drivers.sensors.stream import SensorHealth
 
 HEALTH_PERIOD_S = 0.1
+HEAD_START_S, HEAD_START_PERIODS = 0.003, 0.3
 
 
 class SensorNode(DeviceNode):
@@ -29,6 +31,7 @@ class SensorNode(DeviceNode):
         self._health: list[SensorHealth] = []
         self._logged: dict[str, bool] = {}
         self._stopping = Event()
+        self._affected = self.profile.affected if self.get_parameter("profile").value else None
         self.report(self._diagnose)
 
     def connect(self) -> None:
@@ -38,6 +41,8 @@ class SensorNode(DeviceNode):
         }
 
     def start(self) -> None:
+        rate_hz = max(sensor.rate_hz for sensor in self.rig.sensors)
+        self._head_start_s = min(HEAD_START_S, HEAD_START_PERIODS / rate_hz)
         self._sensors = SensorGroup(
             self.rig,
             self.now_s,
@@ -56,10 +61,24 @@ class SensorNode(DeviceNode):
     def _read(self) -> None:
         health_due_s = 0.0
         while not self._stopping.is_set():
-            for sample in self._sensors.read():
-                self._senders[place_of(sample)](sample)
+            self._publish(self._sensors.read())
             if (now_s := time.monotonic()) >= health_due_s:
                 self._health, health_due_s = self._sensors.health(), now_s + HEALTH_PERIOD_S
+
+    def _publish(self, samples: list[Sample]) -> None:
+        """Let the affected foot's sample reach the stimulator before the other leg's follow.
+
+        No command waits for those, and in one process they would share the way with it.
+        """
+        leading = [sample for sample in samples if sample.side is self._affected]
+        places = [place_of(sample) for sample in leading]
+        for place, sample in zip(places, leading, strict=True):
+            self._senders[place](sample)
+        if (self._affected, Segment.FOOT) in places:
+            time.sleep(self._head_start_s)
+        for sample in samples:
+            if sample.side is not self._affected:
+                self._senders[place_of(sample)](sample)
 
     def _diagnose(self) -> Iterator[Health]:
         if not (self.active and self._reader.is_alive()):

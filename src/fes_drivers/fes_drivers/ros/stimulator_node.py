@@ -15,7 +15,7 @@ from fes_drivers.guarded_stimulator import GuardedStimulator
 from fes_drivers.interlocks import is_emulated
 
 # With Python's 5 ms, a busy callback would keep the thread that times pulses waiting that long.
-THREAD_SWITCH_S = 0.0005
+THREAD_SWITCH_S = 0.0002
 EMERGENCY_STOP = "emergency stop"
 
 
