@@ -1,8 +1,7 @@
 """From the state of the walk to the pulses wanted."""
 
+import math
 from collections.abc import Iterable
-
-import numpy as np
 
 from fes_control.channel import Channel
 from fes_control.controllers import Controller, create_controller
@@ -177,7 +176,7 @@ class Control:
         self._charge_uc, self._as_prescribed = 0.0, True
         if error is None:
             return outcome
-        pitch_rad, roll_rad = np.sqrt(np.mean(np.square(error), axis=1)).tolist()
+        pitch_rad, roll_rad = (math.hypot(*each.tolist()) / len(each) ** 0.5 for each in error)
         return outcome._replace(pitch_error_rad=pitch_rad, roll_error_rad=roll_rad, learned=learned)
 
 

@@ -2,6 +2,7 @@
 
 from collections import deque
 from math import radians
+from operator import sub
 from statistics import median
 from typing import NamedTuple
 
@@ -59,12 +60,10 @@ class SwingRecorder:
         self.samples.clear()
         if not (self._ordinary(stride) and samples):
             return None
-        time_s, pitch_rad, roll_rad = np.array(samples).T
-        inside_s = time_s[(time_s > stride.toe_off_s) & (time_s < stride.contact_s)]
-        if (
-            np.diff(inside_s, prepend=stride.toe_off_s, append=stride.contact_s).max()
-            > LONGEST_GAP_S
-        ):
+        time_s, pitch_rad, roll_rad = zip(*samples, strict=True)
+        inside_s = [each_s for each_s in time_s if stride.toe_off_s < each_s < stride.contact_s]
+        gaps_s = map(sub, (*inside_s, stride.contact_s), (stride.toe_off_s, *inside_s))
+        if max(gaps_s) > LONGEST_GAP_S:
             return None
         at_s = stride.toe_off_s + SHARES * (stride.contact_s - stride.toe_off_s)
         return Swing(np.interp(at_s, time_s, pitch_rad), np.interp(at_s, time_s, roll_rad))

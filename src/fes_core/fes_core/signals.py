@@ -1,7 +1,8 @@
 """A stretch of all sensors' samples on one clock, as arrays."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Self
 
 import numpy as np
@@ -78,16 +79,31 @@ class Signals:
         Foot IMUs come last, because a foot's estimate uses the leg's other sensors.
         """
         times = self.time_s.tolist()
-        rows: list[list[Sample]] = [[] for _ in times]
+        streams: list[Iterable[Sample | None]] = [repeat(None, len(times))]
         for side, values in self.pressure.items():
-            for i, (heel, forefoot) in _whole_rows(values):
-                rows[i].append(PressureSample(times[i], side, heel, forefoot))
+            streams.append(
+                _samples(PressureSample, values, times, repeat(side), *values.T.tolist())
+            )
         for side, segment in sorted(self.imu, key=lambda key: (key[1] is Segment.FOOT, key[0])):
-            for i, (ax, ay, az, gx, gy, gz) in _whole_rows(self.imu[side, segment]):
-                rows[i].append(ImuSample(times[i], side, segment, (ax, ay, az), (gx, gy, gz)))
-        return zip(times, rows, strict=True)
+            values = self.imu[side, segment]
+            axes = values.T.tolist()
+            vectors = zip(*axes[:3], strict=True), zip(*axes[3:], strict=True)
+            streams.append(
+                _samples(ImuSample, values, times, repeat(side), repeat(segment), *vectors)
+            )
+        present = map(filter, repeat(None), zip(*streams, strict=True))
+        return zip(times, map(list, present), strict=True)
 
 
-def _whole_rows(values: Array) -> Iterator[tuple[int, list[float]]]:
-    whole = np.flatnonzero(np.isfinite(values).all(axis=1))
-    return zip(whole.tolist(), values[whole].tolist(), strict=True)
+def _samples(
+    kind: type[Sample], values: Array, *fields: Iterable[object]
+) -> Iterator[Sample | None]:
+    """Make a sample of each row as it is needed, or None of a lost one.
+
+    A named tuple's own constructor is Python, and would take most of the time.
+    """
+    samples = map(tuple.__new__, repeat(kind), zip(*fields, strict=False))
+    whole = np.isfinite(values).all(axis=1)
+    if whole.all():
+        return samples
+    return (sample if kept else None for sample, kept in zip(samples, whole.flat, strict=True))

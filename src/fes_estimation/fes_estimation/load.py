@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Sequence
 from itertools import pairwise
+from operator import add
 from statistics import median
 
 from fes_core.profile.calibration import LegCalibration, LoadRange
@@ -161,7 +162,7 @@ class LoadTracker:
 
     def _review(self) -> None:
         sensors = self._heel, self._forefoot
-        total = [a + b for a, b in zip(self._heel.recent, self._forefoot.recent, strict=True)]
+        total = list(map(add, self._heel.recent, self._forefoot.recent))
         first_span = max(self._heel.first_span, self._forefoot.first_span)
         least_range = MIN_RANGE_SHARE * first_span
         if len(total) < 2:

@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from bisect import bisect_left, bisect_right
 
 import numpy as np
 
@@ -99,14 +100,14 @@ def measure(stride: Stride, path: FootPath, trust_direction: bool) -> Stride:
     """
     if path.fault:
         return stride._replace(fault=path.fault)
-    time_s, swing_s = path.time_s, stride.contact_s - stride.toe_off_s
-    swing = (time_s >= stride.toe_off_s) & (time_s <= stride.contact_s)
-    share = (time_s - stride.toe_off_s) / swing_s
-    middle = (share >= MID_SWING[0]) & (share <= MID_SWING[1])
-    if not middle.any():
+    # A command waits for this, and on so few values lists are quicker than NumPy's calls.
+    time_s, swing_s = path.time_s.tolist(), stride.contact_s - stride.toe_off_s
+    swing = _between(time_s, stride.toe_off_s, stride.contact_s)
+    middle = _between([(each_s - stride.toe_off_s) / swing_s for each_s in time_s], *MID_SWING)
+    if middle.start == middle.stop:
         return stride._replace(fault="no samples in mid-swing")
     length_m = math.hypot(path.forward_m, path.leftward_m)
-    pitch_rad, roll_rad = path.pitch_rad[swing], path.roll_rad[swing]
+    pitch_rad, roll_rad = path.pitch_rad[swing].tolist(), path.roll_rad[swing].tolist()
     # In a turn the foot travels along its heading half way round.
     travel = complex(path.forward_m, path.leftward_m) * cmath.rect(1, -path.turn_rad / 2)
     found = direction_of(travel.real, travel.imag)
@@ -117,12 +118,16 @@ def measure(stride: Stride, path: FootPath, trust_direction: bool) -> Stride:
         speed_m_s=length_m / stride.duration_s if stride.duration_s else None,
         rise_m=path.upward_m,
         turn_rad=path.turn_rad,
-        clearance_m=float(path.toe_height_m[middle].min()),
-        heel_clearance_m=float(path.heel_height_m.max()),
-        contact_pitch_rad=float(np.interp(stride.contact_s, time_s, path.pitch_rad)),
-        contact_roll_rad=float(np.interp(stride.contact_s, time_s, path.roll_rad)),
-        min_pitch_rad=float(pitch_rad.min()),
-        max_pitch_rad=float(pitch_rad.max()),
-        min_roll_rad=float(roll_rad.min()),
-        max_roll_rad=float(roll_rad.max()),
+        clearance_m=min(path.toe_height_m[middle].tolist()),
+        heel_clearance_m=max(path.heel_height_m.tolist()),
+        contact_pitch_rad=float(np.interp(stride.contact_s, path.time_s, path.pitch_rad)),
+        contact_roll_rad=float(np.interp(stride.contact_s, path.time_s, path.roll_rad)),
+        min_pitch_rad=min(pitch_rad),
+        max_pitch_rad=max(pitch_rad),
+        min_roll_rad=min(roll_rad),
+        max_roll_rad=max(roll_rad),
     )
+
+
+def _between(rising: list[float], low: float, high: float) -> slice:
+    return slice(bisect_left(rising, low), bisect_right(rising, high))
