@@ -21,6 +21,7 @@ PACKAGES = sorted(path.parent for path in ROOT.glob("src/*/setup.py"))
 ROS_PACKAGE = r"fes_.*|.*_msgs|.*_srvs|.*_interfaces|rclpy|launch.*"
 ROSDEP_KEYS = {"rosbags": "python3-rosbags-pip", "pydantic_core": "python3-pydantic"}
 WITHOUT_ROSDEP_KEY = {"mcap", "ezc3d"}
+LOADED_BY_ROS = {"fes_core": {"rmw_fastrtps_cpp"}}
 
 
 def imported(package):
@@ -46,7 +47,9 @@ def test_a_package_declares_what_it_imports(package):
     declared = {
         each.text for each in ElementTree.parse(package / "package.xml").iter("exec_depend")
     }
-    assert declared == set(map(rosdep_key, imported(package)))
+    assert declared == set(map(rosdep_key, imported(package))) | LOADED_BY_ROS.get(
+        package.name, set()
+    )
 
 
 def test_every_package_has_the_one_version():

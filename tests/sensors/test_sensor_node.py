@@ -8,6 +8,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 
 from fes_bringup.live_sensors import open_sensors
 from fes_core.errors import InputError
+from fes_core.profile import Profile
 from fes_core.rig.sensors import TopicSensor
 from fes_core.ros import topics
 from fes_core.samples import Segment, Side
@@ -15,7 +16,7 @@ from fes_core.settings import save_settings
 from fes_drivers.ros.sensor_node import SensorNode
 from fes_sim.devices.sensors import SensorEmulator, SensorFault
 from support.graph import isolated_graph
-from support.sensors import in_real_time, rig_of, swinging, wt901
+from support.sensors import in_real_time, line, rig_of, swinging, wt901
 
 pytestmark = pytest.mark.graph
 
@@ -26,7 +27,7 @@ def graph():
         yield graph
 
 
-def start_node(graph, folder, sensor):
+def start_node(graph, folder, sensor, **parameters):
     """Return the node and its latest diagnostic message for each part."""
     save_settings(folder / "rig.yaml", rig_of(sensor))
     messages = {}
@@ -36,7 +37,7 @@ def start_node(graph, folder, sensor):
         lambda array: messages.update({each.name: each.message for each in array.status}),
         10,
     )
-    return graph.add(SensorNode, rig=folder / "rig.yaml"), messages
+    return graph.add(SensorNode, rig=folder / "rig.yaml", **parameters), messages
 
 
 def test_it_publishes_a_sensor_names_its_loss_and_reconnects(graph, tmp_path):
@@ -59,6 +60,22 @@ def test_it_publishes_a_sensor_names_its_loss_and_reconnects(graph, tmp_path):
         node.trigger_activate()
         activated_s = time.monotonic()
         graph.wait_for(lambda: imu[-1].time_s > activated_s)
+
+
+@pytest.mark.parametrize("affected", Side)
+def test_the_affected_foot_goes_first_and_the_other_follows(graph, tmp_path, affected):
+    save_settings(tmp_path / "profile.yaml", Profile(affected=affected))
+    sensor, heard = line(tmp_path / "feet", sides=tuple(Side)), []
+    for side in Side:
+        graph.probe.listen(topics.IMU[side, Segment.FOOT], heard.append)
+    with SensorEmulator(sensor) as emulator, in_real_time(emulator.send):
+        start_node(graph, tmp_path, sensor, profile=tmp_path / "profile.yaml")
+        graph.wait_for(lambda: len(heard) > 20)
+    last_s = [sample.time_s for sample in heard if sample.side is not affected][-1]
+    assert [sample.side for sample in heard if sample.time_s == last_s] == [
+        affected,
+        affected.other,
+    ]
 
 
 def test_it_relays_another_vendors_topic_on_the_steady_clock(graph, tmp_path):
