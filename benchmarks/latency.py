@@ -21,7 +21,6 @@ from pathlib import Path
 
 import numpy as np
 from fes_msgs.msg import ChannelCommand, LegState
-from rclpy.serialization import deserialize_message
 
 from fes_bringup import host
 from fes_bringup.graph import LOOP
@@ -147,6 +146,12 @@ def usage(process):
     return np.array([cpu_s, int(fields[21]) * os.sysconf("SC_PAGE_SIZE") / 1e6])
 
 
+def processor_time():
+    """Return the time that a virtual machine's host has withheld, and all of it, in ticks."""
+    ticks = list(map(int, Path("/proc/stat").read_text().split()[1:9]))
+    return np.array([ticks[-1], sum(ticks)])
+
+
 def wait(runtime, condition, timeout_s=PATIENCE_S):
     """Wait, or give up on the benchmark."""
     if not runtime.spin_until(condition, timeout_s):
@@ -173,11 +178,11 @@ def measure(kind, rate_hz, walk_s):
                 files = folder / ARRIVALS, folder / "bag/metadata.yaml"
                 wait(runtime, lambda: all(file.exists() and file.stat().st_size for file in files))
                 runtime.spin_until(lambda: False, SETTLE_S)
-            start_s, samples = time.monotonic(), []
+            start_s, samples, ticks = time.monotonic(), [], processor_time()
             for tenth in range(11):
                 runtime.spin_until(lambda: False, start_s + tenth * walk_s / 10 - time.monotonic())
                 samples.append([usage(supervisor.children[name]) for name in ("loop", "recorder")])
-            end_s = time.monotonic()
+            end_s, (stolen, total) = time.monotonic(), processor_time() - ticks
             runtime.spin_until(lambda: False, 2 * SETTLE_S)
         stamps_s, arrivals_s = np.fromfile(folder / ARRIVALS).reshape(-1, 2).T
         delays_ms = 1000 * (arrivals_s - stamps_s)[(stamps_s > start_s) & (stamps_s < end_s)]
@@ -189,6 +194,7 @@ def measure(kind, rate_hz, walk_s):
             "recorder_cpu_percent": 100 * recorder_s / (end_s - start_s),
             "rss_mb": max(loop[1] for loop, _ in samples),
             "rss_growth_mb": np.subtract(samples[-1], samples[2])[:, 1].max(),
+            "stolen_percent": 100 * stolen / total,
         }
         if kind == "full":
             figures["pulse_jitter_p99_ms"] = jitter_ms(bench.pulses, bench.profile)
@@ -217,13 +223,13 @@ def dropped(run, arrived_s, start_s, end_s, rate_hz):
     stamps_s, answered_s = defaultdict(list), set()
     for message in Storage(bag_files(run)).messages():
         if topic := streams.get(message.topic):
-            time_s = stamp_s(deserialize_message(message.data, topic.codec.message_type))
+            time_s = topic.codec.decode(message.data).time_s
             if start_s < time_s < end_s:
                 stamps_s[topic].append(time_s)
         elif message.topic.endswith(topics.GAIT_STATE.name):
-            state = deserialize_message(message.data, topics.GAIT_STATE.codec.message_type)
-            if state.affected and stamp_s(state) in arrived_s:
-                answered_s.add(stamp_s(state.affected[0].foot))
+            state = topics.GAIT_STATE.codec.decode(message.data)
+            if state.affected and state.time_s in arrived_s:
+                answered_s.add(state.affected.foot.time_s)
     # The emulators send without a break, so the span of a topic's stamps says how many were sent.
     missing = sum(
         max(0, round((times[-1] - times[0]) * rate_hz) + 1 - len(times))
