@@ -22,7 +22,7 @@ from fes_bringup.launching import REHEARSAL_NAMESPACE
 from fes_core.ros import topics
 from fes_core.ros.domain import private_domain
 from support.graph import Graph
-from support.live import IdleBench
+from support.live import IdleBench, running
 from support.recordings import write_csv
 
 pytestmark = pytest.mark.graph
@@ -101,3 +101,12 @@ def test_the_wearable_starts_disarmed_in_its_namespace(devices):
     graph.wait_for(lambda: statuses and states and states[-1].affected)
     assert not any(status.armed for status in statuses)
     assert graph.ask(topics.ARM).success
+
+
+def test_the_graph_ends_with_a_killed_launch(devices, tmp_path):
+    graph, staged = devices
+    files = [f"rig:={staged.rig}", f"profile:={staged.profile}", f"out:={tmp_path / 'run'}"]
+    with running("ros2", "launch", LAUNCH / "wearable.launch.py", *files) as launch:
+        graph.poll_for(lambda: {*LOOP, "recorder"} <= set(graph.probe.get_node_names()))
+        launch.kill()
+        graph.poll_for(lambda: not {*LOOP, "recorder"} & set(graph.probe.get_node_names()))

@@ -10,12 +10,14 @@ from typing import Any
 
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, RegisterEventHandler, Shutdown
-from launch.event_handlers import OnProcessIO, OnShutdown
+from launch.event_handlers import OnProcessIO, OnProcessStart, OnShutdown
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
 from fes_bringup.folders import run_folder
 from fes_bringup.graph import FINISHED, Graph, Process
+from fes_bringup.supervisor import child_environment
+from fes_core.priority import make_background
 from fes_core.rig import Rig
 from fes_core.ros.domain import discovery_environment
 from fes_core.settings import load_settings
@@ -94,7 +96,7 @@ def _actions(graph: Graph, stand_in: str, network: bool) -> list[Any]:
             arguments=process.arguments,
             namespace=graph.namespace,
             parameters=[parameters],
-            additional_env=discovery_environment(network),
+            additional_env=discovery_environment(network) | child_environment(),
             on_exit=Shutdown(reason=f"{process.name} has ended") if process.essential else None,
             output="screen",
         )
@@ -106,8 +108,15 @@ def _actions(graph: Graph, stand_in: str, network: bool) -> list[Any]:
             else None
         )
 
-    nodes = {process.name: node(process) for process in graph.processes(rig)}
-    if not stand_in:
-        return [*nodes.values()]
-    ending = OnProcessIO(target_action=nodes[stand_in], on_stdout=end_when_finished)
-    return [RegisterEventHandler(ending), *nodes.values()]
+    processes = graph.processes(rig)
+    nodes = {process.name: node(process) for process in processes}
+    handlers = [
+        OnProcessStart(
+            target_action=nodes[process.name], on_start=lambda start, _: make_background(start.pid)
+        )
+        for process in processes
+        if not process.essential
+    ]
+    if stand_in:
+        handlers.append(OnProcessIO(target_action=nodes[stand_in], on_stdout=end_when_finished))
+    return [*map(RegisterEventHandler, handlers), *nodes.values()]

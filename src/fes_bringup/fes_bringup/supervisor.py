@@ -17,6 +17,15 @@ from fes_core.stopping import SUPERVISOR_VARIABLE
 END_PATIENCE_S = 10.0
 
 
+def child_environment() -> dict[str, str]:
+    """Return the variables to add for a process of the graph, which then ends with this one."""
+    return {
+        SUPERVISOR_VARIABLE: str(os.getpid()),
+        # The arrays are tiny, and a pool of threads for them only spins at the start.
+        "OPENBLAS_NUM_THREADS": os.environ.get("OPENBLAS_NUM_THREADS", "1"),
+    }
+
+
 class Supervisor:
     """Runs a graph while its `with` block lasts. The processes also end if this one is killed.
 
@@ -47,12 +56,7 @@ class Supervisor:
 
     def start(self, name: str, command: Sequence[str], essential: bool = False) -> None:
         """Start one more process. One that is not essential yields the processor to the rest."""
-        # The arrays are tiny, and a pool of threads for them only spins at the start.
-        environment = {
-            "OPENBLAS_NUM_THREADS": "1",
-            **os.environ,
-            SUPERVISOR_VARIABLE: str(os.getpid()),
-        }
+        environment = os.environ | child_environment()
         child = subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL)
         self.children[name] = child
         (self._essential if essential else self._others).append(name)
