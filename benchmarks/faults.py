@@ -240,6 +240,9 @@ def steppable_clock(folder: Path) -> Callable[[int], object]:
 def trials(rack: Rack, device: str, step_clock: Callable[[int], object]) -> Iterator[Trial]:
     """Try each fault but loss. The last ends the graph."""
     bench = rack.bench
+    # These come first, so that every other fault meets a graph whose clock has jumped.
+    for name, offset_s in (("clock an hour ahead", 3600), ("clock two hours back", -3600)):
+        yield rack.run(name, Wanted.CARRY_ON, rack.done(partial(step_clock, offset_s)))
     for node, wanted in NODES.items():
         # Without fresh commands the RehaStim 2's own watchdog runs out, which is a device fault.
         starves = device == "sciencemode2" and wanted is Wanted.STOP
@@ -256,8 +259,6 @@ def trials(rack: Rack, device: str, step_clock: Callable[[int], object]) -> Iter
                 f"stimulator: {fault}", Wanted.LATCH, rack.faulty(bench.stimulator, fault)
             )
     yield rack.run("runaway commands", Wanted.BOUND, rack.done(rack.flood))
-    for name, offset_s in (("clock an hour ahead", 3600), ("clock two hours back", -3600)):
-        yield rack.run(name, Wanted.CARRY_ON, rack.done(partial(step_clock, offset_s)))
     yield rack.run("Ctrl-C", Wanted.STOP, rack.done(rack.interrupt))
 
 
