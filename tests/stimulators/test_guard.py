@@ -257,7 +257,7 @@ def check_limits(pulses, limits, slack=1e-6):
 
 def test_an_unfitted_channel_gives_nothing_and_the_others_go_on():
     driven = Driven()
-    driven.guard.unfitted = {2}
+    driven.guard.prescribe(LIMITS, unfitted={2})
     assert driven.run(0.5, TRAIN, TRAIN._replace(channel=2))[-1] == (TRAIN,)
 
 

@@ -4,7 +4,7 @@ from math import sqrt
 
 import pytest
 
-from fes_core.stimulation import ChannelCommand, Command
+from fes_core.stimulation import STALE, ChannelCommand, Command
 from fes_drivers.guard import Guard
 from support.stimulators import LIMITS, TRAIN
 
@@ -118,3 +118,31 @@ def test_the_ramp_starts_from_nothing_after_the_briefest_pause():
 def test_a_new_guard_is_disarmed_and_says_so():
     guard = Guard(LIMITS)
     assert (guard.armed, guard.fault, guard.reason) == (False, "", "disarmed")
+
+
+@pytest.mark.parametrize(
+    "interrupt",
+    [
+        lambda guard: (guard.disarm(), guard.arm()),
+        lambda guard: guard.prescribe(LIMITS),
+        lambda guard: guard.output(0.5),
+        lambda guard: guard.submit(Command(9.0, (WEAK,)), 0.0),
+    ],
+    ids=["disarmed", "prescribed", "expired", "refused"],
+)
+def test_a_dropped_command_gives_nothing_until_it_is_sent_again(interrupt):
+    guard = armed()
+    give(guard, 0.0, WEAK)
+    interrupt(guard)
+    assert guard.output(0.5 if guard.reason == STALE else 0.01) == ()
+    assert (give(guard, 0.51, WEAK), guard.reason) == ((WEAK,), "")
+
+
+def test_a_repeated_command_is_held_to_its_stamp_and_to_new_limits():
+    guard = armed()
+    hold(guard, 0, 0.5, WEAK)
+    assert give(guard, 0.51, WEAK, stamp_s=1.0) == ()
+    guard.prescribe(LIMITS.model_copy(update={"max_width_us": 50}))
+    assert give(guard, 0.52, WEAK) == (WEAK._replace(width_us=50),)
+    guard.prescribe(LIMITS, unfitted={WEAK.channel})
+    assert give(guard, 0.53, WEAK) == ()

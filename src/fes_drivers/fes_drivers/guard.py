@@ -7,6 +7,7 @@ from math import inf
 from fes_core.clock import MAX_AGE_S
 from fes_core.profile.limits import MAX_DENSITY_MA_CM2, Limits, rms_share
 from fes_core.stimulation import MAX_CHANNELS, STALE, ChannelCommand, Command
+from fes_core.tuning.plain import plain
 
 # How far the feet's clocks, and so the stamps of commands, may disagree.
 MAX_SKEW_S = 0.05
@@ -43,15 +44,18 @@ class Guard:
     """
 
     def __init__(self, limits: Limits, unfitted: Collection[int] = ()) -> None:
-        self.limits, self.unfitted = limits, unfitted
+        self.prescribe(limits, unfitted)
         self.armed = False
         self.fault = ""
         self.reason, self.rising = DISARMED, False
         self._now_s = -inf
         self._expiry_s = -inf
-        self._wanted: dict[int, ChannelCommand] = {}
-        self._refusal = ""
         self._bursts: dict[int, _Burst] = {}
+
+    def prescribe(self, limits: Limits, unfitted: Collection[int] = ()) -> None:
+        """Take other limits, and drop the standing command. A rest that is owed stays owed."""
+        self._limits, self._unfitted = plain(limits), unfitted
+        self._want(None)
 
     def arm(self) -> None:
         """Clear a fault and let the next command through. A rest that is owed stays owed."""
@@ -60,7 +64,7 @@ class Guard:
     def disarm(self) -> None:
         """Stop until the next `arm`."""
         self.armed = False
-        self._wanted = {}
+        self._want(None)
 
     def latch(self, fault: str) -> None:
         """Stop until the next `arm`, and keep the first cause."""
@@ -69,16 +73,15 @@ class Guard:
 
     def submit(self, command: Command, now_s: float) -> None:
         """Replace the standing command. A late one is ignored; an invalid one stops the output."""
-        age_s = now_s - command.time_s
+        time_s, channels = command
+        age_s = now_s - time_s
         if not self.armed or age_s > MAX_AGE_S:
             return
-        self._expiry_s = (command.time_s if age_s > 0 else now_s) + MAX_AGE_S
-        self._wanted = {}
-        self._refusal = _refusal(command, age_s)
-        if not self._refusal:
-            for train in command.channels:
-                if all(train) and train.channel not in self.unfitted:
-                    self._wanted[train.channel] = train
+        self._expiry_s = (time_s if age_s > 0 else now_s) + MAX_AGE_S
+        if not age_s >= -MAX_SKEW_S:  # NaN fails it too.
+            self._want(None, "refused a command stamped in the future or not at all")
+        elif channels != self._asked:  # Most commands only renew the last.
+            self._want(channels, _refusal(channels))
 
     def output(self, now_s: float, may_rise: bool = True) -> tuple[ChannelCommand, ...]:
         """Return the pulse trains that may run at this instant.
@@ -101,18 +104,24 @@ class Guard:
         elif self._now_s <= self._expiry_s:
             self.reason = self._refusal
         else:
-            self.reason, self._wanted = STALE, {}
+            self.reason = STALE
+            self._want(None)
 
         if not (self._wanted or self._bursts):
             return ()
         self._end_bursts()
-        rise_s = min(max(step_s, 0.0), MAX_RISE_STEP_S) * may_rise
+        rise_s = min(step_s, MAX_RISE_STEP_S) if may_rise and step_s > 0 else 0.0
         trains: tuple[ChannelCommand, ...] = ()
         for wanted in self._wanted.values():
             train = self._bound(wanted, rise_s)
             if train.current_ma > 0:
                 trains += (train,)
         return trains
+
+    def _want(self, asked: tuple[ChannelCommand, ...] | None, refusal: str = "") -> None:
+        self._asked, self._refusal = asked, refusal
+        usable = (train for train in asked if all(train)) if asked and not refusal else ()
+        self._wanted = {each.channel: each for each in usable if each.channel not in self._unfitted}
 
     def _end_bursts(self) -> None:
         for channel, burst in list(self._bursts.items()):
@@ -122,12 +131,12 @@ class Guard:
             pause_s = self._now_s - burst.end_s
             if pause_s >= 0:
                 burst.charge_nc = 0.0
-            if pause_s >= self.limits.min_rest_s and not burst.cut:
+            if pause_s >= self._limits.min_rest_s and not burst.cut:
                 del self._bursts[channel]
 
     def _bound(self, train: ChannelCommand, rise_s: float) -> ChannelCommand:
         channel, current_ma, width_us, frequency_hz = train
-        limits, now_s = self.limits, self._now_s
+        limits, now_s = self._limits, self._now_s
         burst = self._bursts.get(channel)
         if burst is None:
             burst = self._bursts[channel] = _Burst(now_s, now_s)
@@ -159,12 +168,10 @@ class Guard:
         return ChannelCommand(channel, current_ma, width_us, frequency_hz)
 
 
-def _refusal(command: Command, age_s: float) -> str:
+def _refusal(channels: tuple[ChannelCommand, ...]) -> str:
     """Say what is wrong with a command. Every comparison is written so that NaN fails it."""
-    if not age_s >= -MAX_SKEW_S:
-        return "refused a command stamped in the future or not at all"
     seen = []
-    for channel, current_ma, width_us, frequency_hz in command.channels:
+    for channel, current_ma, width_us, frequency_hz in channels:
         if channel in seen or channel not in CHANNELS:
             return f"refused a command: channel {channel} is repeated or does not exist"
         if not (0.0 <= current_ma < inf and 0.0 <= width_us < inf and 0.0 <= frequency_hz < inf):

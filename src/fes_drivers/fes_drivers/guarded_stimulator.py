@@ -199,8 +199,8 @@ class GuardedStimulator:
             panel.close()
 
     def _prescribe(self, profile: Profile) -> None:
-        self._guard.limits = limits_for(self._rig, profile)
-        self._guard.unfitted = () if self._fitting else unfitted(self._rig, profile)
+        withheld = () if self._fitting else unfitted(self._rig, profile)
+        self._guard.prescribe(limits_for(self._rig, profile), withheld)
         self._profile = profile
         self._unwatched = unwatched_electrodes(self._rig.stimulator, profile)
         self._channels = [each.channel for each in profile.control.prescriptions().values()]

@@ -1,11 +1,11 @@
-"""Parameter records in the form that is quickest to read at every sample."""
+"""Groups of settings in the form that is quickest to read at every sample."""
 
 from functools import cache
 from typing import TypeVar, cast
 
-from fes_core.tuning.record import Parameters
+from fes_core.settings import Settings
 
-P = TypeVar("P", bound=Parameters)
+P = TypeVar("P", bound=Settings)
 
 
 @cache
@@ -14,5 +14,5 @@ def plain(record: P) -> P:
     values = dict(record)
     copy = type(type(record).__name__, (), {"__slots__": tuple(values)})()
     for name, value in values.items():
-        setattr(copy, name, plain(value) if isinstance(value, Parameters) else value)
+        setattr(copy, name, plain(value) if isinstance(value, Settings) else value)
     return cast(P, copy)
