@@ -21,9 +21,9 @@ from fes_core.donning import DonningStatus
 from fes_core.profile import Profile
 from fes_core.samples import Segment, Side
 from fes_core.signals import Signals
+from fes_estimation.axes import segment_axes
 from fes_estimation.donning.check import DonningCheck
 from fes_estimation.estimator import Estimator
-from fes_estimation.rotation import segment_axes
 from fes_fitting import calibration
 from fes_sim import SCENARIOS, simulate
 from fes_sim.donning import SWAPS, Donning, Mistake

@@ -3,7 +3,9 @@ import sys
 
 KERNEL = """
 from fes_estimation.compiled import kernel
-from fes_trial.rule import judge
+from fes_trial.rule import (
+    judge,
+)
 
 @kernel
 def answer():
@@ -12,6 +14,10 @@ def answer():
 print(answer(), sum(answer.stats.cache_hits.values()))
 """
 RULE = """
+'''This text has lines that look like code:
+import nothing, since it is prose;
+from ... import nothing either.
+'''
 from fes_estimation.compiled import inner
 from . import limits
 
@@ -36,3 +42,15 @@ def test_a_kernel_is_compiled_again_when_any_source_that_it_uses_changes(tmp_pat
     assert answer_and_cache_hits(1) == (1, 1)
     assert answer_and_cache_hits(100) == (100, 0)
     assert len(list(package.rglob("*.nbi"))) <= 1
+
+
+def test_kernels_load_no_linear_algebra_yet_leave_it_to_others():
+    code = """
+import sys
+from fes_estimation.estimator import warm_up
+warm_up()
+print("scipy.linalg" in sys.modules)
+import scipy.linalg.cython_blas
+print(scipy.linalg.det([[2.0]]))
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"False", b"2.0"]

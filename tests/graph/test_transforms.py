@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -74,3 +76,13 @@ def test_a_late_viewer_gets_the_model_and_the_sensors_frames(graph, files, profi
         )
         up = profile.calibration.leg(side).foot.up
         assert turned(sensor, up) == pytest.approx((0, 0, 1), abs=1e-3)
+
+
+def test_the_onlookers_do_not_load_numba():
+    code = """
+import sys
+from fes_bringup.graph import ONLOOKERS
+from fes_bringup.host import node_classes
+print(len(node_classes(ONLOOKERS)), "numba" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"2", b"False"]

@@ -17,6 +17,7 @@ from fes_core.gait import SWING_PHASES, Activity, GaitState, Phase, Stride
 from fes_core.profile import Profile
 from fes_core.profile.control import ControlSettings
 from fes_core.profile.limits import simulated_limits
+from fes_core.records import make_record
 from fes_core.stimulation import ChannelCommand, Command
 
 # The feet's clocks differ by less. A longer step back is a new clock.
@@ -68,7 +69,7 @@ class Control:
         self._mode = Mode.WALK
         self._off = False
         self._routine: Routine | None = None
-        self._time_s: float | None = None
+        self._time_s = math.inf  # So that the first time is that of a new clock.
         self._walking = False
         # No channel gives pulses or counts down a rest, so none needs an update.
         self._idle = False
@@ -124,7 +125,7 @@ class Control:
 
     def update(self, gait: GaitState) -> Command:
         """Return the pulses wanted now. Times may repeat, or step back a little."""
-        step_s = self._advance(gait.time_s)
+        step_s = self._advance(time_s := gait.time_s)
         self._walking = gait.activity is WALKING
         # The controller follows the walk in every mode, so that it is ready when its turn comes.
         wanted = self._controller.update(gait)
@@ -143,7 +144,7 @@ class Control:
         for stride in gait.strides:
             if stride.side is self._affected:
                 self._outcome = self._finish(stride)
-        return tuple.__new__(Command, (gait.time_s, trains))  # Twice as fast as the constructor.
+        return make_record(Command, (time_s, trains))
 
     def strength(self, channels: Iterable[ChannelCommand]) -> float:
         """Return the dorsiflexion channel's charge a pulse, as a share of its prescription."""
@@ -163,11 +164,11 @@ class Control:
         return self._settings.model_copy(update=changes)
 
     def _advance(self, time_s: float) -> float:
-        if self._time_s is None or time_s < self._time_s - CLOCK_JUMP_S:
+        if (step_s := time_s - self._time_s) > 0:
             self._time_s = time_s
-        if time_s > self._time_s:
-            step_s, self._time_s = time_s - self._time_s, time_s
             return step_s
+        if step_s < -CLOCK_JUMP_S:
+            self._time_s = time_s
         return 0.0
 
     def _drive(self, gait: GaitState, step_s: float, wanted: float) -> tuple[ChannelCommand, ...]:

@@ -20,7 +20,8 @@ REAL_TURN = (
 )
 BUILT_IN_SHAPE = np.interp(SHARES, np.linspace(0, 1, len(REAL_TURN)), REAL_TURN)
 # Where the toe must clear the floor. It starts there, and the foot must come down to land.
-PASSING = (MID_SWING[0] <= SHARES) & (MID_SWING[1] >= SHARES)
+PASSING = slice(SHARES.searchsorted(MID_SWING[0]), SHARES.searchsorted(MID_SWING[1], "right"))
+RAISED_SHARES = np.append(0.0, SHARES[PASSING])
 
 
 class Swing(NamedTuple):
@@ -90,9 +91,9 @@ class ToeFloor:
         if self._needed_rad is not None:
             needed_rad = self._needed_rad + tuning.floor_gain * (needed_rad - self._needed_rad)
         self._needed_rad = needed_rad
-        raise_rad = np.clip(needed_rad, 0, radians(tuning.largest_raise_deg))
+        raise_rad = np.minimum(np.maximum(needed_rad, 0.0), radians(tuning.largest_raise_deg))
         # It grows from nothing at toe-off, and is held to the landing.
-        raise_rad = np.interp(SHARES, [0, *SHARES[PASSING]], [0, *raise_rad])
+        raise_rad = np.interp(SHARES, RAISED_SHARES, [0.0, *raise_rad.tolist()])
         # A raise that came only at its peak would come too late in a shorter swing.
         if peak := int(raise_rad.argmax()):
             ramp_rad = tuning.early_raise * raise_rad[peak] * SHARES[:peak] / SHARES[peak]

@@ -1,8 +1,9 @@
 """The measured swing of each foot, and its error from the reference."""
 
 from collections import deque
+from itertools import chain
 from math import radians
-from operator import attrgetter, sub
+from operator import itemgetter, sub
 from statistics import median
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from fes_core.gait import Direction, GaitState, LegState, Phase, Stride
 from fes_core.profile import Profile
 from fes_core.signals import Array
 from fes_core.tuning.control import SwingTuning
+from fes_core.tuning.plain import plain
 
 KEPT_SAMPLES = 4000
 FOOT_FLAT = Phase.FOOT_FLAT
@@ -29,11 +31,14 @@ class Track(NamedTuple):
     upward_m: Array
 
 
+_TRACKED = itemgetter(*map(FootState._fields.index, Track._fields))
+
+
 class SwingRecorder:
     """Keeps one foot's motion since its last stride, and cuts its ordinary swings out of that."""
 
     def __init__(self, tuning: SwingTuning) -> None:
-        self._tuning = tuning
+        self._tuning: SwingTuning = plain(tuning)
         self._samples = deque[FootState](maxlen=KEPT_SAMPLES)
         self._time_s = 0.0
         self._swings_s = deque[float](maxlen=tuning.averaged_swings)
@@ -53,17 +58,17 @@ class SwingRecorder:
         """
         tuning = self._tuning
         from_s = toe_off_s - tuning.longest_gap_s
-        samples = [each for each in self._samples if each.time_s > from_s]
+        samples = [each for each in map(_TRACKED, self._samples) if each[0] > from_s]
         if not samples:
             return None
         start_s, latest_s = toe_off_s, toe_off_s + tuning.push_off_s
-        for foot in samples:
-            if foot.time_s >= toe_off_s:
-                if foot.pitch_rate_rad_s > -tuning.push_off_rad_s or foot.time_s > latest_s:
+        for time_s, _, _, pitch_rate_rad_s, _ in samples:
+            if time_s >= toe_off_s:
+                if pitch_rate_rad_s > -tuning.push_off_rad_s or time_s > latest_s:
                     break
-                start_s = foot.time_s
-        columns = (np.fromiter(map(attrgetter(name), samples), float) for name in Track._fields)
-        return start_s, Track(*columns)
+                start_s = time_s
+        table = np.fromiter(chain.from_iterable(samples), float).reshape(len(samples), -1)
+        return start_s, Track(*table.T.copy())
 
     def cut(self, stride: Stride) -> Track | None:
         """Return the swing at even shares, or None if it was unusual or not wholly measured."""
@@ -72,10 +77,8 @@ class SwingRecorder:
         if not (self._ordinary(stride) and found):
             return None
         start_s, track = found
-        inside_s = track.time_s[
-            (stride.toe_off_s < track.time_s) & (track.time_s < stride.contact_s)
-        ]
-        times_s = [stride.toe_off_s, *inside_s.tolist(), stride.contact_s]
+        inside_s = [s for s in track.time_s.tolist() if stride.toe_off_s < s < stride.contact_s]
+        times_s = [stride.toe_off_s, *inside_s, stride.contact_s]
         if max(map(sub, times_s[1:], times_s)) > self._tuning.longest_gap_s:
             return None
         at_s = start_s + SHARES * (stride.contact_s - start_s)

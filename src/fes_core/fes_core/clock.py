@@ -5,6 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from fes_core.records import make_record
+
 Clock = Callable[[], float]
 T = TypeVar("T")
 
@@ -36,7 +38,7 @@ def shifted(value: T, shift_s: float) -> T:
             item + shift_s if name in INSTANTS and item is not None else item
             for name, item in zip(names, items, strict=True)
         )
-    return tuple.__new__(type(value), items)
+    return make_record(type(value), items)
 
 
 class ClockMap:

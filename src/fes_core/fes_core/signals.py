@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fes_core.records import make_record
 from fes_core.samples import ImuSample, PressureSample, Sample, Segment, Side
 
 Array = NDArray[np.float64]
@@ -98,11 +99,8 @@ class Signals:
 def _samples(
     kind: type[Sample], values: Array, *fields: Iterable[object]
 ) -> Iterator[Sample | None]:
-    """Make a sample of each row as it is needed, or None of a lost one.
-
-    A named tuple's own constructor is Python, and would take most of the time.
-    """
-    samples = map(tuple.__new__, repeat(kind), zip(*fields, strict=False))
+    """Make a sample of each row as it is needed, or None of a lost one."""
+    samples = map(make_record, repeat(kind), zip(*fields, strict=False))
     whole = np.isfinite(values).all(axis=1)
     if whole.all():
         return samples

@@ -1,12 +1,13 @@
 """How per-sample numerics are compiled, and how they keep their state."""
 
-import ast
 import hashlib
 import math
+import re
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 from struct import Struct
@@ -25,6 +26,27 @@ Record = Any
 
 Records = Any
 """A structured array."""
+
+# Ten times as fast as parsing. A word too many does no harm, since only loaded modules count.
+IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
+BLAS = "scipy.linalg.cython_blas"
+
+
+def _decline_blas() -> None:
+    """Keep numba from loading SciPy's linear algebra only to see whether it is there.
+
+    No kernel uses it, and it costs each start a tenth of a second and 20 MB. Any later import
+    of it works as usual.
+    """
+    if BLAS not in sys.modules:
+        sys.modules[BLAS] = None  # type: ignore[assignment]
+        try:
+            import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[BLAS]
+
+
+_decline_blas()
 
 
 def kernel(function: F) -> F:
@@ -49,7 +71,7 @@ def kernel(function: F) -> F:
 
 def _sources_digest(module: str) -> str:
     """Hash a module, and every module of this project that it imports, directly or not."""
-    sources: dict[str, bytes] = {}
+    sources: dict[str, str] = {}
     waiting = [module]
     while waiting:
         if (name := waiting.pop()) not in sources:
@@ -59,17 +81,18 @@ def _sources_digest(module: str) -> str:
 
 
 @cache
-def _read_module(name: str) -> tuple[bytes, list[str]]:
+def _read_module(name: str) -> tuple[str, list[str]]:
     """Return a loaded module's source, and the names that its imports may stand for."""
     module = sys.modules[name]
-    source = Path(module.__file__).read_bytes() if module.__file__ else b""
+    source = Path(module.__file__).read_text(encoding="utf-8") if module.__file__ else ""
     imports = []
-    for node in ast.parse(source).body:
-        if isinstance(node, ast.Import):
-            imports += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            origin = resolve_name("." * node.level + (node.module or ""), module.__package__)
-            imports += [origin, *(f"{origin}.{alias.name}" for alias in node.names)]
+    for origin, listed in IMPORT.findall(source):
+        names = re.findall(r"[\w.]+", listed)
+        if origin:
+            with suppress(ImportError):  # A line of text that only looks like a relative import.
+                origin = resolve_name(origin, module.__package__)
+            names = [origin, *(f"{origin}.{each}" for each in names)]
+        imports += names
     return source, imports
 
 
@@ -80,7 +103,8 @@ def specialise(function: F, *examples: Any) -> F:
 
 def inner(function: F) -> F:
     """Let kernels call a function. Python can call it too, uncompiled."""
-    return cast(F, register_jitable(error_model="numpy", no_cfunc_wrapper=True)(function))
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
+    return cast(F, register_jitable(**options)(function))
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from fes_core.foot import FootPath, FootState
 from fes_core.profile import Profile
+from fes_core.records import make_record
 from fes_core.samples import ImuSample, Sample, Side
 from fes_core.signals import Array, Signals
 from fes_estimation.compiled import Records, packing, specialise
@@ -114,7 +115,7 @@ class Estimator:
         if self._observer:
             fields[_GCI] = self._observer.update(fields[_TIME], side, fields[_SHANK])
         fields.append(self._measure(side) if landed else None)
-        return tuple.__new__(FootState, fields)
+        return make_record(FootState, fields)
 
     def _foot_states(self, records: Records, paths: list[FootPath | None]) -> list[FootState]:
         """Convert many in the same way but by columns, which keeps the loops out of Python."""
@@ -122,7 +123,7 @@ class Estimator:
         if self._observer:
             inputs = columns[_TIME], columns[_SIDE], columns[_SHANK]
             columns[_GCI] = list(map(self._observer.update, *inputs))
-        return list(map(tuple.__new__, repeat(FootState), zip(*columns, paths, strict=True)))
+        return list(map(make_record, repeat(FootState), zip(*columns, paths, strict=True)))
 
     def _measure(self, side: Side) -> FootPath:
         path = self._meters[side].measure()

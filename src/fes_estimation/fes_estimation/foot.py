@@ -8,6 +8,7 @@ from fes_core.profile.calibration import FootMounting
 from fes_core.samples import GRAVITY_M_S2, Side, Vector
 from fes_core.signals import Array
 from fes_core.tuning.estimation import EstimationTuning, FootParameters
+from fes_estimation.axes import foot_axes, outward
 from fes_estimation.compiled import (
     Record,
     Records,
@@ -31,11 +32,9 @@ from fes_estimation.kalman import (
     uncertainty,
 )
 from fes_estimation.rotation import (
-    foot_axes,
     heading,
     minus,
     norm,
-    outward,
     pitch_and_roll,
     quaternion,
     store,

@@ -12,6 +12,7 @@ from fes_core.profile.calibration import Mounting
 from fes_core.samples import GRAVITY_M_S2, Vector
 from fes_core.signals import Array
 from fes_core.tuning.estimation import EstimationTuning, LimbParameters
+from fes_estimation.axes import segment_axes
 from fes_estimation.compiled import (
     Record,
     Records,
@@ -22,7 +23,7 @@ from fes_estimation.compiled import (
     set_parameters,
 )
 from fes_estimation.health import HEALTH, inspect, plausible
-from fes_estimation.rotation import segment_axes, to_axes, vector
+from fes_estimation.rotation import to_axes, vector
 from fes_estimation.timing import MAX_BRIDGE_S, is_stale
 
 LIMB = layout(

@@ -8,6 +8,7 @@ from fes_core.foot import FootPath, Terrain
 from fes_core.profile.calibration import FootMounting
 from fes_core.signals import Array
 from fes_core.tuning.estimation import PathParameters
+from fes_core.tuning.plain import plain
 from fes_estimation.compiled import Record, Records, inner, kernel, layout, specialise
 from fes_estimation.history import HISTORY_ROWS
 from fes_estimation.kalman import velocity_variance
@@ -59,7 +60,7 @@ class PathMeter:
     def __init__(
         self, foot: Records, history: Records, mounting: FootMounting, tuning: PathParameters
     ) -> None:
-        self._feet, self._history, self._tuning = foot, history, tuning
+        self._feet, self._history, self._tuning = foot, history, plain(tuning)
         self._foot, self._marks = foot[0], foot[0]["marks"]
         self._stride = np.zeros(1, STRIDE)
         self._stride["heel_m"] = (-mounting.heel_behind_m, 0.0, -mounting.height_m)

@@ -8,7 +8,7 @@ from transforms3d.quaternions import mat2quat
 from fes_core.foot import FootState
 from fes_core.profile.calibration import FootMounting
 from fes_core.samples import Side, Vector
-from fes_estimation.rotation import Quaternion, foot_axes, outward
+from fes_estimation.axes import foot_axes, outward
 
 STEP_WIDTH_M = 0.2  # Only for the picture: nothing measures where one foot is from the other.
 
@@ -17,7 +17,7 @@ class Pose(NamedTuple):
     """A frame in its parent's axes. The quaternion is w, x, y, z."""
 
     position_m: Vector
-    orientation: Quaternion
+    orientation: tuple[float, float, float, float]
 
 
 def foot_pose(foot: FootState, mounting: FootMounting) -> Pose:

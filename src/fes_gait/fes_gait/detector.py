@@ -3,6 +3,7 @@
 from fes_core.foot import FootState, Terrain
 from fes_core.gait import Activity, Direction, EventKind, GaitEvent, GaitState
 from fes_core.profile import Profile
+from fes_core.records import make_record
 from fes_core.samples import Side
 from fes_core.tuning.plain import plain
 from fes_gait.bipedal import WALK_STEPS, BipedalModel
@@ -46,10 +47,11 @@ class GaitDetector:
         if phases is None or abs(foot.time_s - phases.time_s) > self._forget_s:
             phases = self._feet[foot.side] = FootPhases(self._profile, foot)
         self._gci_percent = foot.gci_percent
-        for event in phases.update(foot):
-            self._events += (event,)
-            self._follow(event, phases)
-        if foot.path:
+        if events := phases.update(foot):
+            self._events += events
+            for event in events:
+                self._follow(event, phases)
+        if foot.path is not None:
             self._log.add_path(foot.side, foot.path)
 
     def state(self, time_s: float) -> GaitState:
@@ -82,7 +84,7 @@ class GaitDetector:
             events,
             self._log.take(time_s) if time_s > self._log.due_s else (),
         )
-        return tuple.__new__(GaitState, fields)  # Twice as fast as the constructor.
+        return make_record(GaitState, fields)
 
     def _live(self, side: Side, time_s: float) -> FootPhases | None:
         phases = self._feet[side]

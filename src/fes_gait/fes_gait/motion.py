@@ -39,7 +39,8 @@ class Motion:
         self.tracked = True
 
     def update(self, foot: FootState) -> None:
-        before, self.foot, time_s, tuning = self.foot, foot, foot.time_s, self._tuning
+        before, self.foot = self.foot, foot
+        time_s, tuning = foot.time_s, self._tuning
         step_s, self.time_s = time_s - self.time_s, time_s
         if foot.acc_m_s2 > tuning.stance_acc_m_s2 or foot.rate_rad_s > tuning.stance_rate_rad_s:
             self._unsettled_s = time_s

@@ -7,6 +7,7 @@ from fes_core.foot import FootState
 from fes_core.gait import Direction, EventKind, GaitEvent, LegState, Phase
 from fes_core.profile import Profile
 from fes_core.recent import RecentMean
+from fes_core.records import make_record
 from fes_core.tuning.plain import plain
 from fes_gait.contact import NEEDS_MOTION, ContactRule, ContactRules
 from fes_gait.direction import DominantTrend, TravelAndTrend
@@ -78,12 +79,13 @@ class FootPhases:
             self.toe_off_s,
             self.contact_s,
         )
-        return tuple.__new__(LegState, fields)  # Twice as fast as the constructor.
+        return make_record(LegState, fields)
 
     def update(self, foot: FootState) -> tuple[GaitEvent, ...]:
         """Take the foot's next state, and return the events that it completes."""
-        motion, phase, still, self.time_s = self.motion, self.phase, foot.still, foot.time_s
+        motion, phase, still = self.motion, self.phase, foot.still
         motion.update(foot)
+        self.time_s = motion.time_s
         name = self.rule = self._rules.choose(motion, self._drifting and not still)
         if name is None:
             return ()

@@ -16,6 +16,7 @@ import numpy as np
 
 from fes_core.clock import NS_PER_S
 from fes_core.gait import GaitEvent, Stride
+from fes_core.records import make_record
 from fes_core.signals import Array
 
 START = b"\0\1\0\0"  # Names the encoding. Alignment counts from its end.
@@ -163,7 +164,7 @@ class Record:
         fields: list[Any] = []
         for part, _ in self._parts:
             at = part.read(data, at, fields)
-        values.append(tuple.__new__(self._kind, fields))
+        values.append(make_record(self._kind, fields))
         return at
 
 

@@ -62,37 +62,49 @@ class Pipeline:
             yield self._decide(block.time_s.tolist(), self.estimator.update_block(block))
 
     def _decide(self, times_s: list[float], feet: Iterable[Iterable[FootState]]) -> Instants:
-        gaits, statuses = self._detect(times_s, feet)
-        commands, outcomes = self._command(gaits, statuses)
-        guard, strength, channels = self.guard, self.control.strength, []
-        for time_s, command in zip(times_s, commands, strict=True):
-            guard.submit(command, time_s)
-            channels.append(guard.output(time_s))
-        stimulation = [strength(each) if each else 0.0 for each in channels]
+        gaits, held = self._detect(times_s, feet)
+        commands, outcomes = self._command(gaits, held)
+        channels, stimulation = self._bound(times_s, commands)
         return Instants(gaits, channels, stimulation, outcomes)
 
     def _detect(
         self, times_s: list[float], feet: Iterable[Iterable[FootState]]
-    ) -> tuple[list[GaitState], list[DonningStatus]]:
-        donning, detector, gaits, statuses = self.donning, self.detector, [], []
+    ) -> tuple[list[GaitState], dict[int, bool]]:
+        """Return each row's state, and for the rows where donning changed, whether it blocks."""
+        donning, detector, known = self.donning, self.detector, self.donning_statuses[-1]
+        gaits: list[GaitState] = []
+        held = {}
         for time_s, states in zip(times_s, feet, strict=True):
             for foot in states:
                 detector.update(donning.update(foot))
+            if donning.status is not known:
+                self.donning_statuses.append(known := donning.status)
+                held[len(gaits)] = bool(known.blocking)
             gaits.append(detector.state(time_s))
-            statuses.append(donning.status)
-        return gaits, statuses
+        return gaits, held
 
     def _command(
-        self, gaits: list[GaitState], statuses: list[DonningStatus]
+        self, gaits: list[GaitState], held: dict[int, bool]
     ) -> tuple[list[Command], dict[int, StrideOutcome | None]]:
-        control, known = self.control, self.donning_statuses[-1]
-        commands: list[Command] = []
-        outcomes = {}
-        for gait, status in zip(gaits, statuses, strict=True):
-            if status is not known:
-                self.donning_statuses.append(known := status)
-                control.held = bool(status.blocking)
+        control, commands, outcomes = self.control, [], {}
+        for row, gait in enumerate(gaits):
+            if row in held:
+                control.held = held[row]
             commands.append(control.update(gait))
             if gait.strides:
-                outcomes[len(commands) - 1] = control.status.stride
+                outcomes[row] = control.status.stride
         return commands, outcomes
+
+    def _bound(
+        self, times_s: list[float], commands: list[Command]
+    ) -> tuple[list[tuple[ChannelCommand, ...]], list[float]]:
+        guard, channels, stimulation = self.guard, [], []
+        trains: tuple[ChannelCommand, ...] = ()
+        strength = 0.0
+        for time_s, command in zip(times_s, commands, strict=True):
+            guard.submit(command, time_s)
+            if (output := guard.output(time_s)) != trains:
+                trains, strength = output, self.control.strength(output)
+            channels.append(trains)
+            stimulation.append(strength)
+        return channels, stimulation

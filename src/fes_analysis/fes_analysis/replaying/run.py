@@ -1,8 +1,6 @@
 """Calibrating on a recording, and replaying it through the pipeline."""
 
-import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from fes_analysis.replaying.pipeline import Pipeline
@@ -11,6 +9,7 @@ from fes_analysis.results.folder import RESULT_FILES, Results, results_folder
 from fes_analysis.results.incidents import donning_warnings, limit_warnings
 from fes_analysis.results.summary import Summary
 from fes_control.controllers import Controller, controller_names
+from fes_core.collector import collector_paused
 from fes_core.errors import InputError, no_such, suggest
 from fes_core.output import refuse_to_replace
 from fes_core.profile import Profile
@@ -89,7 +88,7 @@ def replay(
         with Results(folder, profile, recording.name) as results:
             for block in recording.blocks():
                 quality.add(block)
-                with _collector_paused():
+                with collector_paused():
                     _run(pipeline, block, results, quality)
                 progress(recording.progress)
             results.sensors, results.simulated = quality.sensors, recording.simulated
@@ -142,18 +141,6 @@ def choose_profile(
         return chosen, []
     remedy = "Give --affected left or right, or a --profile."
     raise InputError(recording.path, "does not say which foot is affected", remedy)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A block's samples hold no cycles, yet their number sets off full garbage collections."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if enabled:
-            gc.enable()
 
 
 def _run(pipeline: Pipeline, block: Signals, results: Results, quality: Quality) -> None:

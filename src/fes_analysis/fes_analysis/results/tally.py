@@ -97,7 +97,8 @@ class Tally:
         """Count a stride. For the affected foot's, return how it was assisted."""
         swing_s = stride.contact_s - stride.toe_off_s
         in_walk = self._walked_s > stride.toe_off_s
-        self._counts.update(strides=1, steps=in_walk)
+        self._counts["strides"] += 1
+        self._counts["steps"] += in_walk
         if in_walk:
             self._measures[stride.side].append(swing_s)
             for name in ("duration_s", "speed_m_s", "length_m"):
@@ -105,13 +106,13 @@ class Tally:
                     self._measures[name].append(value)
             if stride.length_m is not None:
                 self._sides_measured.add(stride.side)
-            self._counts.update(failed=bool(stride.fault))
+            self._counts["failed"] += bool(stride.fault)
         if stride.fault:
             self._faults[stride.fault] += 1
         if stride.side is not self._affected:
             return None
         if is_straight(stride):
-            self._counts.update(straight_failed=bool(stride.fault))
+            self._counts["straight_failed"] += bool(stride.fault)
             for name in ("clearance_m", "contact_pitch_rad", "contact_roll_rad"):
                 if (value := getattr(stride, name)) is not None:
                     self._measures[name].append(value)
@@ -122,7 +123,9 @@ class Tally:
         share = sum(max(0.0, time_s) for time_s, _ in overlaps) / swing_s if swing_s > 0 else 0.0
         assisted = share >= assisted_share(stride.direction)
         first_step = stride.step_s is None and stride.duration_s is None
-        self._counts.update(affected=1, assisted=assisted, missed=not (assisted or first_step))
+        self._counts["affected"] += 1
+        self._counts["assisted"] += assisted
+        self._counts["missed"] += not (assisted or first_step)
         if assisted:
             self._measures["peak"].append(max(peak for time_s, peak in overlaps if time_s > 0))
         return Assistance(share, assisted)

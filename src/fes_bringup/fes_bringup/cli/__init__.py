@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from fes_core import __version__
+from fes_core.collector import collector_paused
 from fes_core.errors import InputError, complain
 
 COMMANDS = {
@@ -39,7 +40,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         command = commands.add_parser(name, help=summary, description=summary)
         # Only the chosen command is imported, so that `fes stop` does not wait for numba.
         if words[:1] == [name]:
-            module = import_module(f"{__name__}.{name}")
+            with collector_paused():
+                module = import_module(f"{__name__}.{name}")
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     args = parser.parse_args(words)

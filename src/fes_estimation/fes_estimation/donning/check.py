@@ -2,12 +2,15 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 
 from fes_core.donning import DonningFinding, DonningStatus
-from fes_core.foot import FootPath, FootState
+from fes_core.foot import FootState
 from fes_core.profile import Profile
 from fes_core.samples import Side
-from fes_estimation.donning.course import apart_deg, course_rad, length_m
+from fes_core.tuning.donning import DonningTuning
+from fes_core.tuning.plain import plain
+from fes_estimation.donning.course import Course, apart_deg
 from fes_estimation.donning.heading import Heading
 from fes_estimation.donning.pressure import Pressure
 from fes_estimation.donning.sides import Sides
@@ -17,12 +20,11 @@ from fes_estimation.donning.tilt import Tilt
 class _Foot:
     """One foot's checks, and its latest strides in a row."""
 
-    def __init__(self, side: Side, profile: Profile) -> None:
-        tuning = profile.tuning.donning
+    def __init__(self, side: Side, profile: Profile, tuning: DonningTuning) -> None:
         self.tilt = Tilt(side, tuning)
         self.heading = Heading(side, profile.calibration.leg(side).foot.toe_out_deg, tuning.heading)
         self.pressure = Pressure(side, tuning)
-        self.strides: deque[FootPath] = deque(maxlen=tuning.strides)
+        self.strides: deque[Course] = deque(maxlen=tuning.strides)
         self.motions = self.straight_strides = 0  # The second counts the latest in a row.
         self.has_pressure = self.judged = False
 
@@ -35,8 +37,8 @@ class DonningCheck:
     """
 
     def __init__(self, profile: Profile) -> None:
-        tuning = self._tuning = profile.tuning.donning
-        self._feet = {side: _Foot(side, profile) for side in Side}
+        tuning = self._tuning = plain(profile.tuning.donning)
+        self._feet = {side: _Foot(side, profile, tuning) for side in Side}
         self._affected = self._feet[profile.affected]
         self._sides = Sides(profile.calibration, tuning.sides)
         self.status = DonningStatus(0.0, checked=not tuning.unassisted_strides)
@@ -54,7 +56,7 @@ class DonningCheck:
                 foot.pressure.beside_imu(state)
             changed = state.still and foot.tilt.rest(state)
             if path := state.path:
-                self._landed(foot, state.side, path)
+                self._landed(foot, state.side, Course.of(path))
             if changed or path:
                 self._review(state.time_s)
         if foot.tilt.shift_rad:
@@ -63,38 +65,36 @@ class DonningCheck:
             state = state._replace(heel_load=None, forefoot_load=None)
         return state
 
-    def _landed(self, foot: _Foot, side: Side, path: FootPath) -> None:
+    def _landed(self, foot: _Foot, side: Side, motion: Course) -> None:
         tuning, strides = self._tuning, foot.strides
         foot.motions += 1
-        brief = path.time_s[-1] - path.time_s[0] < tuning.max_stride_s
-        stride_m = length_m(path)
-        is_stride = brief and not path.fault and stride_m > tuning.min_stride_m
-        foot.pressure.landed(stride_m if is_stride else 0.0)
+        brief = motion.end_s - motion.start_s < tuning.max_stride_s
+        is_stride = brief and not motion.path.fault and motion.length_m > tuning.min_stride_m
+        foot.pressure.landed(motion.length_m if is_stride else 0.0)
         if not is_stride:
             return
-        if strides and path.time_s[-1] - strides[-1].time_s[-1] > tuning.max_stride_s:
+        if strides and motion.end_s - strides[-1].end_s > tuning.max_stride_s:
             strides.clear()
             foot.straight_strides = 0
-        strides.append(path)
-        foot.tilt.follow(path)
-        straight = abs(math.degrees(path.turn_rad)) < tuning.max_turn_deg
+        strides.append(motion)
+        foot.tilt.follow(motion)
+        straight = abs(math.degrees(motion.path.turn_rad)) < tuning.max_turn_deg
         foot.straight_strides = foot.straight_strides + 1 if straight else 0
         if straight:
-            foot.heading.stride(path)
-            if apart_deg(course_rad(path)) < tuning.heading.sideways_deg:
-                self._sides.stride(path, side, first=foot.motions <= 2 * tuning.strides)
+            foot.heading.stride(motion)
+            if apart_deg(motion.bearing_rad) < tuning.heading.sideways_deg:
+                self._sides.stride(motion, side, first=foot.motions <= 2 * tuning.strides)
         if len(strides) == tuning.strides:
             foot.tilt.walk(strides)
             if foot.straight_strides >= tuning.strides:
-                foot.heading.walk(strides, self._beside(self._feet[side.other], path))
+                foot.heading.walk(strides, self._beside(self._feet[side.other], motion.end_s))
                 foot.judged = foot.heading.forwards
 
-    def _beside(self, other: _Foot, path: FootPath) -> list[FootPath]:
+    def _beside(self, other: _Foot, time_s: float) -> Sequence[Course]:
         """Return the other foot's strides, if it has been walking straight at the same time."""
-        strides = list(other.strides)
         walking = other.straight_strides >= self._tuning.strides
-        lately_s = path.time_s[-1] - self._tuning.max_stride_s
-        return strides if walking and strides[-1].time_s[-1] > lately_s else []
+        lately_s = time_s - self._tuning.max_stride_s
+        return other.strides if walking and other.strides[-1].end_s > lately_s else ()
 
     def _review(self, time_s: float) -> None:
         found: list[DonningFinding | None] = [self._sides.finding()]

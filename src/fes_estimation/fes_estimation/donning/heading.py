@@ -11,11 +11,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from fes_core.donning import DonningFinding
-from fes_core.foot import FootPath
 from fes_core.samples import Side
 from fes_core.tuning.donning import HeadingCheck
-from fes_estimation.donning.course import apart_deg, course_rad
-from fes_estimation.rotation import outward
+from fes_estimation.axes import outward
+from fes_estimation.donning.course import Course, apart_deg
 
 
 class Heading:
@@ -32,20 +31,20 @@ class Heading:
         self._side, self._limits = side, limits
         self._turned, self.forwards = "", False
 
-    def stride(self, path: FootPath) -> None:
+    def stride(self, stride: Course) -> None:
         """Take a straight stride, for a turn of the sensor that is too small to stop for."""
         limits, shifts_deg = self._limits, self._shifts_deg
-        shift_deg = apart_deg(course_rad(path), self._calibrated_rad)
+        shift_deg = apart_deg(stride.bearing_rad, self._calibrated_rad)
         if shift_deg > limits.apart_deg:  # A side step or a back step.
             return
         shifts_deg.append(shift_deg)
         if len(shifts_deg) == limits.shifted_strides:
             self._shifted = (max if self._shifted else min)(shifts_deg) > limits.shifted_deg
 
-    def walk(self, strides: Sequence[FootPath], others: Sequence[FootPath]) -> None:
+    def walk(self, strides: Sequence[Course], others: Sequence[Course]) -> None:
         """Judge some straight strides in a row, beside those of the other foot, if it has any."""
         limits = self._limits
-        courses_deg = [apart_deg(course_rad(path)) for path in strides]
+        courses_deg = [apart_deg(stride.bearing_rad) for stride in strides]
         self.forwards = max(courses_deg) < limits.sideways_deg
         if self.forwards:
             self._turned = ""
@@ -69,18 +68,18 @@ class Heading:
             return DonningFinding(sensor, problem, remedy)
         return None
 
-    def _contradicts(self, strides: Sequence[FootPath], others: Sequence[FootPath]) -> bool:
+    def _contradicts(self, strides: Sequence[Course], others: Sequence[Course]) -> bool:
         return bool(others) and all(
-            apart_deg(course_rad(own), course_rad(other)) > self._limits.apart_deg
+            apart_deg(own.bearing_rad, other.bearing_rad) > self._limits.apart_deg
             for own in strides
             for other in others
         )
 
 
-def _toes_over_heel_deg(path: FootPath) -> float:
-    pitch_rad = path.pitch_rad - path.pitch_rad[0]
+def _toes_over_heel_deg(stride: Course) -> float:
+    pitch_rad = stride.path.pitch_rad - stride.path.pitch_rad[0]
     return math.degrees(pitch_rad.max() + pitch_rad.min())
 
 
-def _roll_over_pitch_deg(path: FootPath) -> float:
-    return math.degrees(np.ptp(path.roll_rad) - np.ptp(path.pitch_rad))
+def _roll_over_pitch_deg(stride: Course) -> float:
+    return math.degrees(np.ptp(stride.path.roll_rad) - np.ptp(stride.path.pitch_rad))

@@ -15,8 +15,8 @@ from fes_core.foot import FootPath
 from fes_core.profile.calibration import Calibration, PushOff
 from fes_core.samples import Side
 from fes_core.tuning.donning import SidesCheck
-from fes_estimation.donning.course import course_rad
-from fes_estimation.rotation import outward
+from fes_estimation.axes import outward
+from fes_estimation.donning.course import Course
 
 SWAPPED = DonningFinding(
     "both_feet",
@@ -33,22 +33,22 @@ def typical_push_off(strides: Sequence[FootPath], side: Side) -> PushOff | None:
     if not strides:
         return None
     pitch_deg, twist_deg = map(
-        median, zip(*(_push_off(path, side) for path in strides), strict=True)
+        median, zip(*(_push_off(Course.of(path), side) for path in strides), strict=True)
     )
     return PushOff(pitch_deg=round(pitch_deg, 1), twist_deg=round(twist_deg, 1))
 
 
-def _push_off(path: FootPath, side: Side) -> tuple[float, float]:
+def _push_off(stride: Course, side: Side) -> tuple[float, float]:
     """The twist is measured from the course, so it does not depend on how a clip is turned."""
-    # On so few values, lists are quicker than NumPy's calls.
-    pitches_rad = (path.pitch_rad - path.pitch_rad[0]).tolist()
-    deepest_rad = min(pitches_rad)
-    half_way = next(i for i, each in enumerate(pitches_rad) if each <= deepest_rad / 2)
-    pitch_rad, roll_rad = pitches_rad[half_way], path.roll_rad[half_way] - path.roll_rad[0]
+    path, (first_pitch_rad, first_roll_rad) = stride.path, stride.rests_rad[0]
+    pitches_rad = path.pitch_rad - first_pitch_rad
+    deepest_rad = pitches_rad.item(pitches_rad.argmin())
+    half_way = (pitches_rad <= deepest_rad / 2).argmax()
+    pitch_rad, roll_rad = pitches_rad.item(half_way), path.roll_rad.item(half_way) - first_roll_rad
     tipping = complex(
         -math.sin(pitch_rad), outward(side) * math.cos(pitch_rad) * math.sin(roll_rad)
     )
-    twist_rad = cmath.phase(tipping * cmath.exp(-1j * course_rad(path)))
+    twist_rad = cmath.phase(tipping * cmath.exp(-1j * stride.bearing_rad))
     return math.degrees(deepest_rad), math.degrees(twist_rad)
 
 
@@ -63,19 +63,20 @@ class Sides:
             for side, each in stored.items()
             if each
         }
+        self._telling = len(set(self._calibrated.values())) == len(Side)
         self._leanings = {side: deque[float](maxlen=limits.later_strides) for side in Side}
 
-    def stride(self, path: FootPath, side: Side, first: bool) -> None:
+    def stride(self, stride: Course, side: Side, first: bool) -> None:
         """Take a straight forward stride; `first` says that it is among the first since donning."""
-        if len(set(self._calibrated.values())) < len(Side):
+        if not self._telling:
             return
         own, other = self._calibrated[side], self._calibrated[side.other]
-        from_middle = self._scaled(*_push_off(path, side)) - (own + other) / 2
+        from_middle = self._scaled(*_push_off(stride, side)) - (own + other) / 2
         self._leanings[side].append((from_middle / (other - own)).real * abs(other - own))
         limits = self._limits
         count = limits.first_strides if first or self._swapped else limits.later_strides
         latest = [value for each in self._leanings.values() for value in list(each)[-count:]]
-        if len(latest) == len(Side) * count:
+        if len(latest) == len(self._leanings) * count:
             self._swapped = max(latest) > 0 if self._swapped else min(latest) > limits.margin
 
     def finding(self) -> DonningFinding | None:

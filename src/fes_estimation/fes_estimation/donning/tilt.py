@@ -7,10 +7,10 @@ from itertools import pairwise
 from statistics import median
 
 from fes_core.donning import POSTURE, DonningFinding
-from fes_core.foot import FootPath, FootState
+from fes_core.foot import FootState
 from fes_core.samples import Side
 from fes_core.tuning.donning import DonningTuning
-from fes_estimation.donning.course import apart_deg, course_rad, length_m
+from fes_estimation.donning.course import Course, apart_deg
 
 
 class Tilt:
@@ -38,24 +38,25 @@ class Tilt:
         self._was_flat |= not self.askew
         return self.askew is not was
 
-    def walk(self, strides: Sequence[FootPath]) -> None:
+    def walk(self, strides: Sequence[Course]) -> None:
         """Judge some strides in a row. Only travel shows that the rests were on a floor."""
-        if any(apart_deg(*map(course_rad, pair)) > 90 for pair in pairwise(strides)):
+        if any(apart_deg(a.bearing_rad, b.bearing_rad) > 90 for a, b in pairwise(strides)):
             return
-        moved = [self._is_far(path, 0) and self._is_far(path, -1) for path in strides]
+        moved = (all(map(self._is_far, stride.rests_rad)) for stride in strides)
         self._moved = any(moved) if self._moved else all(moved)
 
-    def follow(self, stride: FootPath) -> None:
+    def follow(self, stride: Course) -> None:
         """Learn the shift from a stride, if that was on level ground."""
-        limits, rests = self._limits, self._level_rests
-        if self._is_far(stride, -1) or abs(stride.upward_m) > limits.level_grade * length_m(stride):
+        limits, rests, end = self._limits, self._level_rests, stride.rests_rad[-1]
+        if self._is_far(end) or abs(stride.path.upward_m) > limits.level_grade * stride.length_m:
             return
-        rests.append((float(stride.pitch_rad[-1]), float(stride.roll_rad[-1])))
+        rests.append(end)
         if len(rests) == rests.maxlen:
-            pitch_rad, roll_rad = map(median, zip(*rests, strict=True))
             least_deg = limits.settled_deg if self.shift_rad else limits.follow_deg
-            shifted = min(math.degrees(math.hypot(*rest)) for rest in rests) > least_deg
-            self.shift_rad = (pitch_rad, roll_rad) if shifted else None
+            self.shift_rad = None
+            if all(math.degrees(math.hypot(*rest)) > least_deg for rest in rests):
+                pitch_rad, roll_rad = map(median, zip(*rests, strict=True))
+                self.shift_rad = pitch_rad, roll_rad
 
     def level(self, foot: FootState) -> FootState:
         """Take the shift off a foot's angles."""
@@ -88,8 +89,9 @@ class Tilt:
             return DonningFinding(sensor, problem, "Fix it firmly when you next stop.")
         return None
 
-    def _is_far(self, path: FootPath, end: int) -> bool:
+    def _is_far(self, rest_rad: tuple[float, float]) -> bool:
+        pitch_rad, roll_rad = rest_rad
         return (
-            abs(math.degrees(path.pitch_rad[end])) > self._limits.moved_pitch_deg
-            or abs(math.degrees(path.roll_rad[end])) > self._limits.moved_roll_deg
+            abs(math.degrees(pitch_rad)) > self._limits.moved_pitch_deg
+            or abs(math.degrees(roll_rad)) > self._limits.moved_roll_deg
         )

@@ -13,9 +13,9 @@ from fes_core.profile.calibration import Calibration, FootMounting, LegCalibrati
 from fes_core.samples import Segment, Side
 from fes_core.signals import Array, Signals
 from fes_core.tuning.estimation import LandmarkParameters
-from fes_estimation.donning import course
+from fes_estimation.axes import segment_axes
+from fes_estimation.donning.course import Course
 from fes_estimation.estimator import Estimator
-from fes_estimation.rotation import segment_axes
 from fes_fitting.calibration.imu import Imu, gyro_bias_deg_s, main_axis, rounded, unit
 from fes_fitting.calibration.shoe import rocked_toe_out_deg, sensor_place
 
@@ -186,7 +186,7 @@ def _forward_strides(paths: list[FootPath]) -> tuple[list[FootPath], float]:
 
 def _shifted(strides: list[FootPath]) -> bool:
     """Tell whether the strides' direction, as the sensor saw it, changed for good in mid-walk."""
-    courses_rad = np.unwrap([course.course_rad(path) for path in _straight(strides)])
+    courses_rad = np.unwrap([Course.of(path).bearing_rad for path in _straight(strides)])
     cuts = range(MIN_STRIDES, len(courses_rad) - MIN_STRIDES + 1)
     changes_rad = (np.subtract.outer(courses_rad[:cut], courses_rad[cut:]) for cut in cuts)
     return any(each.min() > SHIFT_RAD or each.max() < -SHIFT_RAD for each in changes_rad)

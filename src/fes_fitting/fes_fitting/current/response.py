@@ -12,7 +12,7 @@ import numpy as np
 from fes_core.profile.calibration import FootMounting
 from fes_core.samples import ImuSample
 from fes_core.signals import Array
-from fes_estimation.rotation import outward, segment_axes
+from fes_estimation.axes import outward, segment_axes
 from fes_fitting.people.visits import Response
 
 STILL_S, MIN_SAMPLES = 0.25, 5

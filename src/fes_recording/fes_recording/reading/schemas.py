@@ -12,6 +12,7 @@ from rosbags.serde import SerdeError
 from rosbags.typesys import Stores, TypesysError, get_types_from_msg, get_typestore
 
 from fes_core.clock import NS_PER_S
+from fes_core.records import make_record
 from fes_recording.reading.storage import Schema
 
 PRESSURE_TYPE = "fes_msgs/msg/FootPressure"
@@ -51,7 +52,7 @@ def to_record(kind: Any, message: Any) -> Any:
     A field that the message lacks takes its default, and one that the tuple lacks is left out.
     """
     fields = _fields(kind, message.__class__)
-    return tuple.__new__(kind, [convert(read(message)) for read, convert in fields])
+    return make_record(kind, [convert(read(message)) for read, convert in fields])
 
 
 @cache
