@@ -12,6 +12,7 @@ from fes_core.rig import Rig
 from fes_core.samples import ImuSample, Side
 from fes_core.settings import load_settings
 from fes_drivers import discovery
+from fes_drivers.sighting import Sighting
 from fes_fitting import finding_devices
 from fes_fitting.finding_devices import choose_stimulator, survey
 from fes_sim.devices.ends import UdpEnd
@@ -148,3 +149,13 @@ def test_usb_ports_are_known_by_their_names_and_never_opened(tmp_path, capsys):
     assert [each[1:] for each in found] == [("", "sciencemode4"), ("", ""), ("ximu3", "")]
     assert choose_stimulator(found, None).port == ports[0].device
     assert "left closed, as it may be a trigger line" in capsys.readouterr().out
+
+
+def test_a_driver_that_fails_on_a_sighting_is_named_once_and_the_search_goes_on(
+    monkeypatch, capsys
+):
+    monkeypatch.setattr("fes_drivers.sensors.wt901.recognise", lambda seen: seen.data[0])
+    sightings = [Sighting({"port": port}, "x-IMU3", "04d8:000a") for port in "ab"]
+    found = list(survey([lambda: sightings], [], discovery.Recogniser()))
+    assert [each.sensor for each in found] == ["ximu3"] * 2
+    assert capsys.readouterr().out.count("Left out: the driver 'wt901'") == 1

@@ -46,7 +46,7 @@ class Recogniser:
     """Asks every driver, built in or plugged in, whether a sighting is its own.
 
     Attributes:
-        broken: The errors of the plug-ins that cannot take part.
+        broken: The errors of the plug-ins that cannot take part, or failed on the way.
     """
 
     def __init__(self) -> None:
@@ -57,7 +57,7 @@ class Recogniser:
     def identify(self, seen: Sighting) -> Found:
         """Name the first driver that knows a sighting. Built-in ones come first."""
         sensor, stimulator = (
-            next((name for name, module in modules.items() if module.recognise(seen)), "")
+            next((name for name in list(modules) if self._knows(modules, name, seen)), "")
             for modules in (self._sensors, self._stimulators)
         )
         return Found(seen, "" if stimulator else sensor, stimulator)
@@ -75,6 +75,16 @@ class Recogniser:
                 if heard.known or prints_lines(heard.seen):
                     return heard
         return found
+
+    def _knows(self, modules: dict[str, Any], name: str, seen: Sighting) -> bool:
+        try:
+            return bool(modules[name].recognise(seen))
+        except Exception as error:  # noqa: BLE001 - no fault of one plug-in may end the search.
+            del modules[name]
+            cause = f"failed to look at a device ({type(error).__name__}: {error})"
+            remedy = "Write its entry in the rig by hand, and tell its authors."
+            self.broken.append(InputError(f"the driver '{name}'", cause, remedy))
+            return False
 
     def _load(self, load: Any, names: Iterable[str]) -> dict[str, Any]:
         modules = {}

@@ -35,8 +35,6 @@ def survey(
     searches: Sequence[Search], ports: Sequence[str], recogniser: Recogniser
 ) -> Iterator[Found]:
     """Print each device as it is found. Only `ports` are opened."""
-    for error in recogniser.broken:
-        print(f"Left out: {error}")
     named = {os.path.realpath(port): port for port in ports}
     for search in searches:
         try:
@@ -49,6 +47,8 @@ def survey(
                 yield _listed(recogniser.identify(seen))
     for port in named.values():
         yield _listed(recogniser.listen(port), opened=True)
+    for error in recogniser.broken:
+        print(f"Left out: {error}")
 
 
 def choose_stimulator(found: Sequence[Found], given: Sequence[str] | None) -> StimulatorSettings:
