@@ -94,7 +94,8 @@ SWITCHES = {
     "first_step": ("Assist a first step with the affected foot",
                    "Stepping out with it for a stretch is then stimulated too."),
     "learning": ("Learn from each stride",
-                 "Adapts the burst to the foot's swing, never above the prescription."),
+                 "Adapts the burst to the foot's swing, never above the prescription. "
+                 "With a rise of 0.07 s, hurried steps drag less."),
 }
 # Further muscles, timed as in config/profiles/five-muscles.yaml.
 PATTERNS: dict[str, dict[str, Any]] = {
