@@ -99,6 +99,20 @@ def test_a_burst_ends_on_its_predicted_time_when_the_samples_stop(graph, files, 
     assert swing.at(0.8) < max(loop.stimulated_s()) < swing.contact_s + 0.4
 
 
+@pytest.mark.parametrize("last", [300, 301, 302])
+def test_ticks_follow_each_silence_within_40_ms_and_end_with_it(graph, files, walk, last):
+    loop = Loop(graph, files)
+    for start in (last - 20, last + 20):
+        loop.play(walk.signals[start : start + 21])
+        before = len(loop.states)
+        loop.play(walk.signals[start + 21 : start + 40], silent=lambda sample: True)
+        times_s = np.array([state.time_s for state in loop.states[before - 15 :]])
+        steps_s = np.diff(times_s).round(3)
+        assert 0.03 <= steps_s[14] <= 0.04
+        assert set(np.delete(steps_s, 14)) == {SAMPLE_S}
+        assert times_s[-1] == pytest.approx(START_S + walk.signals.time_s[start + 39])
+
+
 def test_another_vendors_imu_can_be_remapped_in(files):
     remap = ["--ros-args", "-r", "estimation:left_foot/imu:=/vendor/imu/data"]
     with isolated_graph(ros_args=remap) as graph:

@@ -142,7 +142,7 @@ class GuardedStimulator:
             # the output ramps up again.
             if not (self._device and self._device.behind and command.channels):
                 self._guard.submit(command, now_s)
-            self.step()
+            self._step()
             if self._device and abs(now_s - command.time_s) <= MAX_AGE_S:
                 self._device.keep_alive()
             if self._device and self._device.next_s < self._wake_s:
@@ -151,16 +151,7 @@ class GuardedStimulator:
     def step(self) -> None:
         """Ask the guard, send what is due, and pass on what the device has confirmed."""
         with self._lock, self._latching_faults():
-            was_armed = self._guard.armed
-            now_s = self._clock()
-            waited = now_s - self._stepped_s > STALL_S or (self._device and self._device.late)
-            self._trains = self._guard.output(now_s, may_rise=not waited)
-            self._stepped_s = now_s
-            if was_armed and not self._guard.armed:
-                self._fail(self._guard.fault)
-            if self._device:
-                for pulse in self._device.update(self._trains):
-                    self._deliver(pulse)
+            self._step()
 
     def status(self) -> StimulatorStatus:
         """Return the state of the guard and the device."""
@@ -197,6 +188,18 @@ class GuardedStimulator:
             panel, self.panel = self.panel, None
         if panel:
             panel.close()
+
+    def _step(self) -> None:
+        was_armed = self._guard.armed
+        now_s = self._clock()
+        waited = now_s - self._stepped_s > STALL_S or (self._device and self._device.late)
+        self._trains = self._guard.output(now_s, may_rise=not waited)
+        self._stepped_s = now_s
+        if was_armed and not self._guard.armed:
+            self._fail(self._guard.fault)
+        if self._device:
+            for pulse in self._device.update(self._trains):
+                self._deliver(pulse)
 
     def _prescribe(self, profile: Profile) -> None:
         withheld = () if self._fitting else unfitted(self._rig, profile)

@@ -22,7 +22,8 @@ from fes_core.signals import Array
 START = b"\0\1\0\0"  # Names the encoding. Alignment counts from its end.
 STAMPED_BY = {GaitEvent: "detected_s", Stride: "contact_s"}
 
-_COUNT, _STAMP = Struct("<I"), Struct("<iI")
+_COUNT, _STAMP, _STAMP_AND_COUNT = Struct("<I"), Struct("<iI"), Struct("<iII")
+_EMPTY = _COUNT.pack(0)
 _CODES = {float: "d", int: "i", bool: "?"}
 _PADDING = [bytes(size) for size in range(8)]
 
@@ -45,7 +46,7 @@ class Numbers:
         self._alignment = self._struct.size // count
 
     def write(self, out: bytearray, value: Any) -> None:
-        if self._optional:
+        if self._optional and None in value:
             value = [math.nan if number is None else number for number in value]
         out += _PADDING[(4 - len(out)) % self._alignment] + self._struct.pack(*value)
 
@@ -53,7 +54,8 @@ class Numbers:
         at += (4 - at) % self._alignment
         numbers = self._struct.unpack_from(data, at)
         if self._optional:
-            values += [None if math.isnan(number) else number for number in numbers]
+            for number in numbers:
+                values.append(number if number == number else None)  # NaN differs from itself.
         else:
             values += numbers
         return at + self._struct.size
@@ -78,17 +80,20 @@ class Enumeration:
         self._name = kind.__name__
         words: list[StrEnum | None] = [*kind, None] if optional else [*kind]
         self._encoded = {word: _encode_string(word or "") for word in words}
-        self._words = {(word or "").encode(): word for word in words}
+        self._words = {encoded: word for word, encoded in self._encoded.items()}
 
     def write(self, out: bytearray, value: StrEnum | None) -> None:
         out += _PADDING[-len(out) % 4] + self._encoded[value]
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
-        size, at = _read_count(data, at)
-        if (word := data[at : at + size - 1]) not in self._words:
-            raise ValueError(f"{word.decode(errors='replace')!r} is not a valid {self._name}")
-        values.append(self._words[word])
-        return at + size
+        at += -at % 4
+        end = at + 4 + _COUNT.unpack_from(data, at)[0]
+        try:
+            values.append(self._words[data[at:end]])
+        except KeyError:
+            word = data[at + 4 : end].removesuffix(b"\0").decode(errors="replace")
+            raise ValueError(f"{word!r} is not a valid {self._name}") from None
+        return end
 
 
 class FloatSequence:
@@ -123,11 +128,10 @@ class Header:
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
         at += -at % 4
+        seconds, nanoseconds, size = _STAMP_AND_COUNT.unpack_from(data, at)
         if self._kept:
-            seconds, nanoseconds = _STAMP.unpack_from(data, at)
             values.append((seconds * NS_PER_S + nanoseconds) / NS_PER_S)
-        size, at = _read_count(data, at + _STAMP.size)
-        return at + size
+        return at + _STAMP_AND_COUNT.size + size
 
 
 class Record:
@@ -140,30 +144,32 @@ class Record:
     def __init__(self, kind: Any) -> None:
         self._kind = kind
         hints = list(get_type_hints(kind).values())
-        self._parts: list[tuple[Part, int | slice]] = []
+        parts: list[tuple[Part, int | slice]] = []
         start = 0
         if stamped_by := STAMPED_BY.get(kind):
-            self._parts.append((Header(kept=False), kind._fields.index(stamped_by)))
+            parts.append((Header(kept=False), kind._fields.index(stamped_by)))
         elif (kind._fields[0], hints[0]) == ("time_s", float):
-            self._parts.append((Header(), 0))
+            parts.append((Header(), 0))
             start = 1
         for hint, run in groupby(hints[start:]):
             end = start + len(list(run))
             inner, optional = _without_none(hint)
             if inner in _CODES:
-                self._parts.append((Numbers(inner, end - start, optional), slice(start, end)))
+                parts.append((Numbers(inner, end - start, optional), slice(start, end)))
             else:
-                self._parts += [(_part(hint), index) for index in range(start, end)]
+                parts += [(_part(hint), index) for index in range(start, end)]
             start = end
+        self._writers = [(part.write, place) for part, place in parts]
+        self._readers = [part.read for part, _ in parts]
 
     def write(self, out: bytearray, value: Any) -> None:
-        for part, place in self._parts:
-            part.write(out, value[place])
+        for write, place in self._writers:
+            write(out, value[place])
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
         fields: list[Any] = []
-        for part, _ in self._parts:
-            at = part.read(data, at, fields)
+        for read in self._readers:
+            at = read(data, at, fields)
         values.append(make_record(self._kind, fields))
         return at
 
@@ -175,18 +181,23 @@ class MessageSequence:
         self._each, self._optional = each, optional
 
     def write(self, out: bytearray, value: Any) -> None:
-        if self._optional:
-            value = () if value is None else (value,)
-        out += _PADDING[-len(out) % 4] + _COUNT.pack(len(value))
-        for item in value:
+        if not value:
+            out += _PADDING[-len(out) % 4] + _EMPTY
+            return
+        items = (value,) if self._optional else value
+        out += _PADDING[-len(out) % 4] + _COUNT.pack(len(items))
+        for item in items:
             self._each.write(out, item)
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
-        count, at = _read_count(data, at)
+        at += -at % 4 + 4
+        if not (count := _COUNT.unpack_from(data, at - 4)[0]):
+            values.append(None if self._optional else ())
+            return at
         items: list[Any] = []
         for _ in range(count):
             at = self._each.read(data, at, items)
-        values.append((items[0] if items else None) if self._optional else tuple(items))
+        values.append(items[0] if self._optional else tuple(items))
         return at
 
 

@@ -12,16 +12,19 @@ from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import Imu
 
 from fes_core.clock import NS_PER_S
+from fes_core.records import make_record
 from fes_core.samples import ImuSample, PressureSample, Segment, Side
 from fes_ros.cdr import START, Header, Numbers, Part, Record
 
 T = TypeVar("T")
 Message = Any
 
+LITTLE_ENDIAN, BIG_ENDIAN = START[:2], b"\0\0"
 # In a sensor_msgs/Imu, each measure is followed by its covariance.
 NOT_MEASURED = -1.0  # As the first number of a covariance.
-NO_ORIENTATION = (0.0, 0.0, 0.0, 1.0, NOT_MEASURED, *[0.0] * 8)
-UNKNOWN_COVARIANCE = (0.0,) * 9
+NO_ORIENTATION = struct.pack("<5d64x", 0.0, 0.0, 0.0, 1.0, NOT_MEASURED)
+# The rate and the acceleration, each with only the first number of its covariance. 0 is unknown.
+MEASURES = struct.Struct("<4d64x4d64x")
 
 
 def stamp_s(message: Message) -> float:
@@ -50,10 +53,10 @@ class Codec(Generic[T]):
 
     def decode(self, data: bytes) -> T:
         """Return the value that a message holds, or raise ValueError."""
-        if data[:2] == b"\0\0":  # From a big-endian computer.
+        if not data.startswith(LITTLE_ENDIAN):
+            if not data.startswith(BIG_ENDIAN):
+                raise ValueError("it is not plain CDR")
             data = serialize_message(deserialize_message(data, self.message_type))
-        if data[:2] != START[:2]:
-            raise ValueError("it is not plain CDR")
         values: list[T] = []
         try:
             whole = self._part.read(data, len(START), values) <= len(data)
@@ -81,23 +84,25 @@ def pressure_codec(side: Side) -> Codec[PressureSample]:
 
 class _ImuPart:
     def __init__(self, side: Side, segment: Segment) -> None:
-        self._place = side, segment
-        self._header, self._numbers = Header(f"{side}_{segment}_imu"), Numbers(float, 37)
+        self._side, self._segment = side, segment
+        self._header = Header(f"{side}_{segment}_imu")
 
     def write(self, out: bytearray, value: ImuSample) -> None:
-        self._header.write(out, value.time_s)
-        measures = (*value.gyr_rad_s, *UNKNOWN_COVARIANCE, *value.acc_m_s2, *UNKNOWN_COVARIANCE)
-        self._numbers.write(out, NO_ORIENTATION + measures)
+        time_s, _, _, acc, gyr = value
+        self._header.write(out, time_s)
+        out += bytes((4 - len(out)) % 8) + NO_ORIENTATION + MEASURES.pack(*gyr, 0.0, *acc, 0.0)
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
         fields: list[Any] = []
-        at = self._numbers.read(data, self._header.read(data, at, fields), fields)
-        if NOT_MEASURED in (fields[17], fields[29]):
-            measure = "angular velocity" if fields[17] == NOT_MEASURED else "acceleration"
+        at = self._header.read(data, at, fields)
+        at += (4 - at) % 8 + len(NO_ORIENTATION)
+        numbers = MEASURES.unpack_from(data, at)
+        if NOT_MEASURED in numbers[3::4]:
+            measure = "angular velocity" if numbers[3] == NOT_MEASURED else "acceleration"
             raise ValueError(f"a covariance of -1 says that its {measure} is not measured")
-        gyr, acc = tuple(fields[14:17]), tuple(fields[26:29])
-        values.append(ImuSample(fields[0], *self._place, acc, gyr))
-        return at
+        fields += self._side, self._segment, numbers[4:7], numbers[:3]
+        values.append(make_record(ImuSample, fields))
+        return at + MEASURES.size
 
 
 class _PressurePart:
@@ -110,7 +115,8 @@ class _PressurePart:
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
         fields: list[Any] = []
-        at = self._numbers.read(data, self._header.read(data, at, fields), fields)
-        time_s, heel, forefoot = fields
-        values.append(PressureSample(time_s, self._side, heel, forefoot))
+        at = self._header.read(data, at, fields)
+        fields.append(self._side)
+        at = self._numbers.read(data, at, fields)
+        values.append(make_record(PressureSample, fields))
         return at

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from fes_core.clock import MAX_AGE_S
+from fes_core.records import make_record
 from fes_core.rig.sensors import SensorSettings
 from fes_core.samples import GRAVITY_M_S2, ImuSample, Sample
 from fes_drivers.battery import battery_warning
@@ -123,7 +124,7 @@ class SampleStream:
                 continue
             self.fresh_s, self._first_s = now_s, min(self._first_s, stamp_s)
             for unstamped in reading.samples:
-                sample = unstamped._replace(time_s=stamp_s)
+                sample = make_record(type(unstamped), (stamp_s, *unstamped[1:]))
                 self._seen_s[place_of(sample)] = now_s
                 if isinstance(sample, ImuSample) and not _is_possible(sample):
                     self._impossible_s = now_s

@@ -6,6 +6,8 @@ from fes_core.freezing import FROZEN_AT_REST_S, FROZEN_IN_MOTION_S, is_frozen
 from fes_core.samples import ImuSample, PressureSample, Sample, Segment
 from fes_drivers.sensors.places import Place, place_of
 
+FOOT = Segment.FOOT  # Python 3.11 looks up an enum's members slowly.
+
 
 class StuckWatch:
     """Watches the sensors of one device for values that repeat exactly.
@@ -36,8 +38,8 @@ class StuckWatch:
         # An unloaded FSR is constant too, so the IMU beside it is the better witness.
         time_s, side, heel, forefoot = sample
         held_s = self._held_s(side, (heel, forefoot), time_s)
-        if (side, Segment.FOOT) in self._imus:
-            return (side, Segment.FOOT) in self.stuck and held_s > FROZEN_IN_MOTION_S
+        if (side, FOOT) in self._imus:
+            return (side, FOOT) in self.stuck and held_s > FROZEN_IN_MOTION_S
         return held_s > FROZEN_AT_REST_S and (heel, forefoot) != (0, 0)
 
     def _held_s(self, key: object, value: object, time_s: float) -> float:

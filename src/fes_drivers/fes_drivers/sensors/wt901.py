@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
+from fes_core.records import make_record
 from fes_core.rig.sensors import Wt901Sensor
 from fes_core.samples import GRAVITY_M_S2, ImuSample, PressureSample, Sample, Vector
+from fes_core.tuning.plain import plain
 from fes_drivers.sensors.codec import Codec, Problem, Reading, Write
 from fes_drivers.sensors.divider import load_from_counts
 from fes_drivers.sighting import Sighting
@@ -39,6 +41,9 @@ class Kind(IntEnum):
     ACCELERATION = 0x51
     ANGULAR_RATE = 0x52
     PORTS = 0x55
+
+
+_ACCELERATION, _ANGULAR_RATE, _PORTS = Kind  # Python 3.11 looks up an enum's members slowly.
 
 
 class Register(IntEnum):
@@ -90,7 +95,7 @@ class FrameParser:
         while len(data) - at >= FRAME_BYTES:
             end = at + FRAME_BYTES - 1
             if data[at] == START and data[at + 1] in KINDS and sum(data[at:end]) % 256 == data[end]:
-                frames.append(Frame(data[at + 1], _VALUES.unpack_from(data, at + 2)))
+                frames.append(make_record(Frame, (data[at + 1], _VALUES.unpack_from(data, at + 2))))
                 self.junk = b""
                 at += FRAME_BYTES
             else:
@@ -106,7 +111,7 @@ class Wt901Codec(Codec):
     """Gathers each sample's frames into a reading. They carry no time and no counter."""
 
     def __init__(self, settings: Wt901Sensor) -> None:
-        self._settings = settings
+        self._settings, self._plain = settings, plain(settings)
         self._parser = FrameParser()
         self._wanted = [kind for kind in Kind if kind is not Kind.PORTS or settings.pressures]
         self._gathered: dict[int, tuple[int, ...]] = {}
@@ -169,17 +174,17 @@ class Wt901Codec(Codec):
         }
 
     def _finish(self) -> Reading:
-        sensor, frames = self._settings, self._gathered
+        sensor, frames = self._plain, self._gathered
         self._gathered = {}
         samples: list[Sample] = []
-        ports = frames.get(Kind.PORTS)
+        ports = frames.get(_PORTS)
         if ports and sensor.heel_input is not None and sensor.forefoot_input is not None:
             heel = load_from_counts(ports[sensor.heel_input], sensor.divider)
             forefoot = load_from_counts(ports[sensor.forefoot_input], sensor.divider)
             samples.append(PressureSample(0.0, sensor.side, heel, forefoot))
-        if Kind.ACCELERATION in frames and Kind.ANGULAR_RATE in frames:
-            acc = scaled(frames[Kind.ACCELERATION], ACC_M_S2_PER_COUNT)
-            gyr = scaled(frames[Kind.ANGULAR_RATE], GYR_RAD_S_PER_COUNT)
+        if _ACCELERATION in frames and _ANGULAR_RATE in frames:
+            acc = scaled(frames[_ACCELERATION], ACC_M_S2_PER_COUNT)
+            gyr = scaled(frames[_ANGULAR_RATE], GYR_RAD_S_PER_COUNT)
             samples.append(ImuSample(0.0, sensor.side, sensor.segment, acc, gyr))
         return Reading(tuple(samples))
 

@@ -19,7 +19,8 @@ BACKLOG_SAMPLES = 1000
 class GaitNode(FesNode):
     """Publishes a state for each sample of the affected foot, and ticks when those stop.
 
-    The ticks let a burst end on its predicted time, and keep commands coming.
+    The ticks let a burst end on its predicted time, and keep commands coming. While samples flow,
+    their timer rests and a slower one watches, since each wake costs as much as a sample.
     """
 
     def __init__(self, **kwargs: Any) -> None:
@@ -35,7 +36,8 @@ class GaitNode(FesNode):
         self._lag_s = 0.0
         for topic in topics.FOOT_STATE.values():
             self.listen(topic, self._on_foot)
-        self.every(TICK_S, self._tick)
+        self._ticks = self.every(TICK_S, self._tick)
+        self.every(PATIENCE_S, self._watch)
         self.report(self._diagnose)
 
     def _on_foot(self, foot: FootState) -> None:
@@ -50,10 +52,17 @@ class GaitNode(FesNode):
             self._heard_s, self._lag_s = now_s, min(now_s - foot.time_s, MAX_LAG_S)
             self._publish(foot.time_s)
 
+    def _watch(self) -> None:
+        if self._ticks.is_canceled() and self.now_s() - self._heard_s > TICK_S:
+            self._ticks.reset()
+            self._tick()
+
     def _tick(self) -> None:
         now_s = self.now_s()
         if now_s - self._heard_s > PATIENCE_S:
             self._publish(now_s - self._lag_s)
+        elif now_s - self._heard_s <= TICK_S:
+            self._ticks.cancel()
 
     def _diagnose(self) -> list[Health]:
         return [Health("detection", Level.OK, "Working.", tuple(self._detector.methods().items()))]
