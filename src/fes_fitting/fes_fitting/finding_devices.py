@@ -47,8 +47,8 @@ def survey(
                 yield _listed(recogniser.identify(seen))
     for port in named.values():
         yield _listed(recogniser.listen(port), opened=True)
-    for error in recogniser.broken:
-        print(f"Left out: {error}")
+    for fault in recogniser.broken:
+        print(f"Left out: {fault}")
 
 
 def choose_stimulator(found: Sequence[Found], given: Sequence[str] | None) -> StimulatorSettings:

@@ -87,7 +87,7 @@ class Enumeration:
 
     def read(self, data: bytes, at: int, values: list[Any]) -> int:
         at += -at % 4
-        end = at + 4 + _COUNT.unpack_from(data, at)[0]
+        end: int = at + 4 + _COUNT.unpack_from(data, at)[0]
         try:
             values.append(self._words[data[at:end]])
         except KeyError:
@@ -131,7 +131,8 @@ class Header:
         seconds, nanoseconds, size = _STAMP_AND_COUNT.unpack_from(data, at)
         if self._kept:
             values.append((seconds * NS_PER_S + nanoseconds) / NS_PER_S)
-        return at + _STAMP_AND_COUNT.size + size
+        end: int = at + _STAMP_AND_COUNT.size + size
+        return end
 
 
 class Record:
