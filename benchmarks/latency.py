@@ -176,8 +176,8 @@ def be_loop(kind, ros_arguments):
 def rig_at(rate_hz):
     """Return the demo's two WT901s or, at a rate beyond them, a node that prints lines."""
     from fes_bringup.staging import DEMO_RIG
+    from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
     from fes_core.rig.sensors import LineSensor
-    from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 
     if rate_hz == DEMO_RIG.sensors[0].rate_hz:
         return DEMO_RIG

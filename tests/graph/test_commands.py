@@ -5,6 +5,7 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -166,3 +167,16 @@ def test_the_loop_shares_a_process_unless_it_is_isolated(files, tmp_path):
     assert not loop.waits_for
     assert rig.stimulator.port in replace(graph, nodes=("bench", *LOOP)).processes(rig)[0].arguments
     assert len(replace(graph, isolated=True).processes(rig)) == len(LOOP) + 2
+
+
+def test_fes_run_checks_its_files_and_starts_the_graph_before_it_loads_numpy(files):
+    code = """
+import sys
+from fes_bringup import cli, supervisor
+supervisor.Supervisor.start = lambda *args: sys.exit(f"starts with numpy: {'numpy' in sys.modules}")
+cli.main(sys.argv[1:])
+"""
+    words = [f"--{name}={path}" for name, path in files.items()]
+    command = [sys.executable, "-c", code, "run", *words, "--nodes", "gait"]
+    result = subprocess.run(command, cwd=files["rig"].parent, capture_output=True, text=True)
+    assert result.stderr.strip() == "starts with numpy: False"

@@ -8,10 +8,10 @@ from contextlib import contextmanager
 
 import pytest
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.rig import Rig
 from fes_core.rig.sensors import LineSensor, Wt901Sensor
 from fes_core.samples import ImuSample, Segment, Side
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_sim.testing.sensors import sensor_bench, swinging
 
 __all__ = ["sensor_bench", "swinging"]

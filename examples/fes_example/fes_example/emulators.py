@@ -3,8 +3,8 @@
 from binascii import crc_hqx
 from collections.abc import Mapping
 
+from fes_core.columns import IMU_COLUMNS
 from fes_core.rig.sensors import PluginSensor
-from fes_core.signals import IMU_COLUMNS
 from fes_example import imu, stimulator
 from fes_sim.devices.firmware import Firmware
 from fes_sim.devices.stimulators import StimulatorEmulator

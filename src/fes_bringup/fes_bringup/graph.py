@@ -5,12 +5,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from fes_core.errors import InputError
-from fes_core.rig import Rig
 from fes_core.stop_socket import NAMESPACE
 from fes_ros.domain import STAND_INS
+
+if TYPE_CHECKING:
+    from fes_core.rig import Rig
 
 # In the order in which they start. They end in reverse, so the stimulator is the first to stop.
 NODES = {
@@ -98,7 +100,7 @@ class Graph:
             words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
         return words
 
-    def processes(self, rig: Rig) -> list[Process]:
+    def processes(self, rig: "Rig") -> list[Process]:
         """Group the nodes into processes."""
         wanted = dict.fromkeys(ONLOOKERS, self.out is not None)
         wanted["orthosis"] = rig.orthosis is not None

@@ -4,22 +4,11 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from fes_core.foot import FootState, Terrain
+from fes_core.phases import Direction as Direction
+from fes_core.phases import Phase as Phase
 from fes_core.samples import Side
 
 NO_WALKING = "No walking was found"
-
-
-class Phase(StrEnum):
-    """The six phases of one foot, in their order."""
-
-    FOOT_FLAT = "foot_flat"
-    PRE_SWING = "pre_swing"
-    INITIAL_SWING = "initial_swing"
-    MID_SWING = "mid_swing"
-    TERMINAL_SWING = "terminal_swing"
-    LOADING = "loading"
-
-
 SWING_PHASES = frozenset({Phase.INITIAL_SWING, Phase.MID_SWING, Phase.TERMINAL_SWING})
 
 
@@ -30,15 +19,6 @@ class EventKind(StrEnum):
     TOE_OFF = "toe_off"
     INITIAL_CONTACT = "initial_contact"
     FOOT_FLAT = "foot_flat"
-
-
-class Direction(StrEnum):
-    """Where a swing takes the foot, seen from the foot."""
-
-    FORWARD = "forward"
-    BACKWARD = "backward"
-    SIDEWAYS = "sideways"
-    UNKNOWN = "unknown"
 
 
 class Activity(StrEnum):

@@ -8,20 +8,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS, TIME_COLUMN
 from fes_core.records import make_record
 from fes_core.samples import ImuSample, PressureSample, Sample, Segment, Side
 
 Array = NDArray[np.float64]
-
-TIME_COLUMN = "time_s"
-IMU_COLUMNS = {
-    (side, segment): tuple(
-        f"{side}_{segment}_{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz"
-    )
-    for side in Side
-    for segment in Segment
-}
-PRESSURE_COLUMNS = {side: (f"{side}_heel", f"{side}_forefoot") for side in Side}
 
 
 @dataclass(frozen=True)

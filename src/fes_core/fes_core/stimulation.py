@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from fes_core.gait import Direction
+from fes_core.phases import Direction
 
 MAX_CHANNELS = 8
 STALE = "no fresh command"  # The guard's reason once a command has expired.

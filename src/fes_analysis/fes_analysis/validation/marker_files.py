@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN, Array
+from fes_core.signals import Array
 from fes_core.text import LENIENT, open_text
 from fes_recording.reading.cells import ALIGNED, NUMBER, plain, split
 from fes_recording.reading.heading import Heading

@@ -44,7 +44,8 @@ class Profile(Settings):
         default_factory=Calibration, description="Written by `fes calibrate`."
     )
     tuning: Tuning = Field(
-        default_factory=Tuning, description="For research: overrides of the algorithms' parameters."
+        default_factory=Tuning.model_construct,
+        description="For research: overrides of the algorithms' parameters.",
     )
 
     def whose_prescription(self) -> str:

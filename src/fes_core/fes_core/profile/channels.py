@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fes_core.gait import Phase
+from fes_core.phases import Phase
 from fes_core.settings import Settings
 from fes_core.stimulation import MAX_CHANNELS
 

@@ -4,13 +4,13 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.errors import suggest
 from fes_core.plugins import SENSORS
 from fes_core.rig.links import Bluetooth, BluetoothAddress, Route, Serial, Udp
 from fes_core.rig.plugged import check_name, check_settings
 from fes_core.samples import Segment, Side
 from fes_core.settings import Settings
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 
 DRIVERS = ("wt901", "wt901ble", "dot", "ximu3", "line", "topic")
 TIME_COLUMNS_S = {"time_s": 1.0, "time_ms": 1e-3, "time_us": 1e-6}

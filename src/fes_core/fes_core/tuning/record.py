@@ -40,4 +40,5 @@ def parameter(default: float, effect: str, source: str, **bounds: Any) -> Any:
 
 def section(record: type[Parameters], about: str) -> Any:
     """Declare a record within a group."""
-    return Field(default_factory=record, description=about)
+    # Defaults need no checking, and building each record's own validator would slow every start.
+    return Field(default_factory=record.model_construct, description=about)

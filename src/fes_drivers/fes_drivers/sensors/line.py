@@ -4,6 +4,7 @@ import math
 from binascii import crc_hqx
 from collections.abc import Iterator, Sequence
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.rig.sensors import (
     BATTERY_COLUMN,
     COUNTER_COLUMN,
@@ -12,7 +13,6 @@ from fes_core.rig.sensors import (
     LineSensor,
 )
 from fes_core.samples import GRAVITY_M_S2, ImuSample, PressureSample, Sample, Segment
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_drivers.sensors.codec import Codec, Gatt, Problem, Reading, Unwrapper
 from fes_drivers.sensors.divider import load_from_counts
 

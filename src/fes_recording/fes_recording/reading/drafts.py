@@ -7,8 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN, Array
+from fes_core.signals import Array
 from fes_recording.reading.cells import NUMBER, plain
 from fes_recording.reading.mapping import COLUMNS, LONE_IMU_COLUMNS
 from fes_recording.reading.table import Table

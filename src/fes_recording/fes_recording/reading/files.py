@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN, Signals
+from fes_core.signals import Signals
 from fes_recording.reading.clocks import in_packets
 from fes_recording.reading.layout import Layout, Source, check_layout, named_layout
 from fes_recording.reading.mapping import SENSOR_COLUMNS, RecordingMap, Role

@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError, suggest
-from fes_core.signals import TIME_COLUMN
 from fes_recording.reading.drafts import TIME, UnknownLayoutError
 from fes_recording.reading.mapping import (
     COLUMNS,

@@ -6,9 +6,9 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS, TIME_COLUMN
 from fes_core.errors import suggest
 from fes_core.settings import Settings, load_settings
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS, TIME_COLUMN
 
 IMUS = {f"{side}_{segment}": (side, segment) for side, segment in IMU_COLUMNS}
 PRESSURES = {f"{side}_pressure": side for side in PRESSURE_COLUMNS}

@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
 from fes_core.profile import Profile
 from fes_core.samples import Segment
-from fes_core.signals import TIME_COLUMN, Signals
+from fes_core.signals import Signals
 from fes_recording.reading.units import UnitCheck
 
 # Wider than any wearable IMU's, so a value beyond them is a garbled one and counts as lost.

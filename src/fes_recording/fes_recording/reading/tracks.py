@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from fes_core.clock import NS_PER_S, ClockMap
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN, Signals
+from fes_core.signals import Signals
 from fes_recording.reading.clocks import even_times, in_packets
 from fes_recording.reading.mapping import IMUS, SENSOR_COLUMNS, RecordingMap
 from fes_recording.reading.schemas import DAMAGE, PRESSURE_TYPE, deserializer, stamp_s

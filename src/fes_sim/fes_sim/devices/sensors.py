@@ -7,10 +7,10 @@ from enum import StrEnum
 from pathlib import Path
 from typing import Any, Self
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.rig.links import EMULATED_ADDRESSES, Bluetooth, Serial
 from fes_core.rig.sensors import DeviceSensor
 from fes_core.samples import ImuSample, Sample
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_sim.devices.ends import End, SerialEnd, UdpEnd
 from fes_sim.devices.firmware import create_firmware
 from fes_sim.devices.medium import CABLE, RADIO, Queue

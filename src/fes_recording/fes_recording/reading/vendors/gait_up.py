@@ -1,6 +1,6 @@
 """A Gait Up Physilog's CSV: one IMU, with its units in a row under the header."""
 
-from fes_core.signals import TIME_COLUMN
+from fes_core.columns import TIME_COLUMN
 from fes_recording.reading.layout import Layout, sources_at
 from fes_recording.reading.mapping import LONE_IMU_COLUMNS, RecordingMap
 from fes_recording.reading.table import Table

@@ -1,7 +1,7 @@
 """gaitmap's pandas table of sensors and axes, in m/s² and deg/s, by sample or by second."""
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN
 from fes_recording.reading.cells import plain
 from fes_recording.reading.layout import Layout, Source
 from fes_recording.reading.mapping import IMUS, LONE_IMU_COLUMNS, RecordingMap

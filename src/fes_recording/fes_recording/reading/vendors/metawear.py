@@ -1,7 +1,7 @@
 """MbientLab's MetaWear and MetaBase CSV: an accelerometer or a gyroscope, told by its unit."""
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN
 from fes_recording.reading.layout import Layout, sources_at
 from fes_recording.reading.mapping import RecordingMap
 from fes_recording.reading.table import Table

@@ -1,7 +1,7 @@
 """Moticon OpenGo's text export: both insoles, whose cells are averaged under heel and forefoot."""
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.samples import Side
-from fes_core.signals import TIME_COLUMN
 from fes_recording.reading.layout import Layout, Source, sources_at
 from fes_recording.reading.mapping import SENSOR_COLUMNS, RecordingMap
 from fes_recording.reading.table import Table

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fes_core.signals import TIME_COLUMN
+from fes_core.columns import TIME_COLUMN
 from fes_recording.reading.layout import Layout, sources_at
 from fes_recording.reading.mapping import LONE_IMU_COLUMNS, RecordingMap
 from fes_recording.reading.table import Table

@@ -4,8 +4,8 @@ import re
 
 import numpy as np
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN
 from fes_core.text import LENIENT
 from fes_recording.reading.cells import plain
 from fes_recording.reading.layout import Layout, sources_at

@@ -1,7 +1,7 @@
 """x-io's CSV: an NGIMU's sensors.csv, an x-IMU3's Inertial.csv, or an x-IMU's untimed one."""
 
+from fes_core.columns import TIME_COLUMN
 from fes_core.errors import InputError
-from fes_core.signals import TIME_COLUMN
 from fes_recording.reading.layout import Layout, Source, sources_at
 from fes_recording.reading.mapping import LONE_IMU_COLUMNS, RecordingMap
 from fes_recording.reading.table import Table

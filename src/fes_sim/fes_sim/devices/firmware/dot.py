@@ -5,8 +5,8 @@ import struct
 from collections.abc import Mapping
 from typing import ClassVar
 
+from fes_core.columns import IMU_COLUMNS
 from fes_core.rig.sensors import DotSensor
-from fes_core.signals import IMU_COLUMNS
 from fes_sim.devices.firmware import Firmware
 
 BASE = "-4947-11e9-8646-d663bd873d93"

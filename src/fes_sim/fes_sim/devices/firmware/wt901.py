@@ -5,9 +5,9 @@ import re
 import struct
 from collections.abc import Iterable, Mapping
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.rig.sensors import Wt901BleSensor, Wt901Sensor
 from fes_core.samples import GRAVITY_M_S2
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_sim.devices.firmware import Firmware, counts_from_load
 
 SAVE, CONTENT, RATE, BAUD, READ, KEY = 0x00, 0x02, 0x03, 0x04, 0x27, 0x69

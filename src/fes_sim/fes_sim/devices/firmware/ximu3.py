@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from fes_core.columns import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_core.rig.sensors import Ximu3Sensor
 from fes_core.samples import GRAVITY_M_S2
-from fes_core.signals import IMU_COLUMNS, PRESSURE_COLUMNS
 from fes_sim.devices.firmware import Firmware, divided
 
 FACTORY = {
