@@ -44,13 +44,13 @@ def test_a_kernel_is_compiled_again_when_any_source_that_it_uses_changes(tmp_pat
     assert len(list(package.rglob("*.nbi"))) <= 1
 
 
-def test_kernels_load_no_linear_algebra_yet_leave_it_to_others():
+def test_kernels_load_no_optional_library_yet_leave_them_to_others():
     code = """
 import sys
 from fes_estimation.estimator import warm_up
 warm_up()
-print("scipy.linalg" in sys.modules)
-import scipy.linalg.cython_blas
+print(bool({"scipy.linalg", "coverage"} & sys.modules.keys()))
+import coverage, scipy.linalg.cython_blas
 print(scipy.linalg.det([[2.0]]))
 """
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"False", b"2.0"]

@@ -7,17 +7,15 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 from struct import Struct
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.extending import register_jitable
 
 from fes_core.tuning.record import Parameters
+from fes_estimation.lean_numba import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -29,24 +27,6 @@ Records = Any
 
 # Ten times as fast as parsing. A word too many does no harm, since only loaded modules count.
 IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
-BLAS = "scipy.linalg.cython_blas"
-
-
-def _decline_blas() -> None:
-    """Keep numba from loading SciPy's linear algebra only to see whether it is there.
-
-    No kernel uses it, and it costs each start a tenth of a second and 20 MB. Any later import
-    of it works as usual.
-    """
-    if BLAS not in sys.modules:
-        sys.modules[BLAS] = None  # type: ignore[assignment]
-        try:
-            import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[BLAS]
-
-
-_decline_blas()
 
 
 def kernel(function: F) -> F:
@@ -104,7 +84,7 @@ def specialise(function: F, *examples: Any) -> F:
 def inner(function: F) -> F:
     """Let kernels call a function. Python can call it too, uncompiled."""
     options = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True}
-    return cast(F, register_jitable(**options)(function))
+    return cast(F, numba.extending.register_jitable(**options)(function))
 
 
 def layout(**fields: Any) -> np.dtype[np.void]:
