@@ -20,7 +20,7 @@ class GaitNode(FesNode):
     """Publishes a state for each sample of the affected foot, and ticks when those stop.
 
     The ticks let a burst end on its predicted time, and keep commands coming. While samples flow,
-    their timer rests and a slower one watches, since each wake costs as much as a sample.
+    their timer rests and a slower one watches, since waking the process is costly.
     """
 
     def __init__(self, **kwargs: Any) -> None:
