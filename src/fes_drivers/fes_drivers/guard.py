@@ -54,7 +54,7 @@ class Guard:
 
     def prescribe(self, limits: Limits, unfitted: Collection[int] = ()) -> None:
         """Take other limits, and drop the standing command. A rest that is owed stays owed."""
-        self._limits, self._unfitted = plain(limits), unfitted
+        self.limits, self._unfitted = plain(limits), unfitted
         self._want(None)
 
     def arm(self) -> None:
@@ -131,12 +131,12 @@ class Guard:
             pause_s = self._now_s - burst.end_s
             if pause_s >= 0:
                 burst.charge_nc = 0.0
-            if pause_s >= self._limits.min_rest_s and not burst.cut:
+            if pause_s >= self.limits.min_rest_s and not burst.cut:
                 del self._bursts[channel]
 
     def _bound(self, train: ChannelCommand, rise_s: float) -> ChannelCommand:
         channel, current_ma, width_us, frequency_hz = train
-        limits, now_s = self._limits, self._now_s
+        limits, now_s = self.limits, self._now_s
         burst = self._bursts.get(channel)
         if burst is None:
             burst = self._bursts[channel] = _Burst(now_s, now_s)
