@@ -25,7 +25,7 @@ Record = Any
 Records = Any
 """A structured array."""
 
-# Ten times as fast as parsing. A word too many does no harm, since only loaded modules count.
+# Quicker than parsing. A word too many does no harm, since only loaded modules count.
 IMPORT = re.compile(r"^(?:from ([\w.]+) )?import (\([^)]*\)|.*)", re.MULTILINE)
 
 

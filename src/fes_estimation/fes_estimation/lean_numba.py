@@ -1,6 +1,6 @@
 """Numba, without the optional libraries that it would load only to see whether they are there.
 
-No kernel uses them, and they cost each start 0.15 s and 25 MB. Later imports work as usual.
+No kernel uses them, and they cost each start about 0.1 s and 18 MB. Later imports work as usual.
 """
 
 import sys

@@ -111,7 +111,7 @@ class Wt901Codec(Codec):
     """Gathers each sample's frames into a reading. They carry no time and no counter."""
 
     def __init__(self, settings: Wt901Sensor) -> None:
-        self._settings, self._plain = settings, plain(settings)
+        self._settings: Wt901Sensor = plain(settings)
         self._parser = FrameParser()
         self._wanted = [kind for kind in Kind if kind is not Kind.PORTS or settings.pressures]
         self._gathered: dict[int, tuple[int, ...]] = {}
@@ -174,7 +174,7 @@ class Wt901Codec(Codec):
         }
 
     def _finish(self) -> Reading:
-        sensor, frames = self._plain, self._gathered
+        sensor, frames = self._settings, self._gathered
         self._gathered = {}
         samples: list[Sample] = []
         ports = frames.get(_PORTS)

@@ -63,12 +63,12 @@ class Sides:
             for side, each in stored.items()
             if each
         }
-        self._telling = len(set(self._calibrated.values())) == len(Side)
+        self._feet_differ = len(set(self._calibrated.values())) == len(Side)
         self._leanings = {side: deque[float](maxlen=limits.later_strides) for side in Side}
 
     def stride(self, stride: Course, side: Side, first: bool) -> None:
         """Take a straight forward stride; `first` says that it is among the first since donning."""
-        if not self._telling:
+        if not self._feet_differ:
             return
         own, other = self._calibrated[side], self._calibrated[side.other]
         from_middle = self._scaled(*_push_off(stride, side)) - (own + other) / 2
